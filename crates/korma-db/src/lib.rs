@@ -1,0 +1,1 @@
+//! The incremental query database that ties the phases of korma together.

@@ -1,0 +1,1 @@
+//! Typed Curry to FlatCurry.

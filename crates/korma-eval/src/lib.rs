@@ -1,0 +1,1 @@
+//! A FlatCurry interpreter and the search for failing calls.

@@ -1,0 +1,14 @@
+//! The FlatCurry intermediate language, its source map and its file format.
+
+mod ir;
+mod primitive;
+mod program;
+mod source_map;
+mod term;
+
+pub use ir::*;
+pub use korma_base::{BigInt, Float, Literal, QName, Symbol};
+pub use primitive::{FloatFunction, Primitive};
+pub use program::{Linked, Program, builtin_type};
+pub use source_map::{FunctionSource, Reason, Site, SourceMap};
+pub use term::Term;

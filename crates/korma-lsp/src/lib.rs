@@ -1,0 +1,1 @@
+//! The Curry language server of korma.

@@ -1,0 +1,3 @@
+//! Name resolution for Curry modules.
+
+pub mod hir;

@@ -1,0 +1,1 @@
+//! The Curry standard library built into korma.

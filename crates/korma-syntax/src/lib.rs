@@ -1,0 +1,1 @@
+//! Curry source text to syntax trees.

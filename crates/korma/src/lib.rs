@@ -1,0 +1,1 @@
+//! A Curry compiler that proves that programs do not fail.
