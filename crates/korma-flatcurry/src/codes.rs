@@ -1,0 +1,5 @@
+//! The diagnostics of the `.fcy` reader.
+
+korma_base::codes! {
+    BAD_FLATCURRY = "bad-flatcurry",
+}
