@@ -1,14 +1,51 @@
 //! Conditions on the arguments of an operation.
 
-use korma_base::{Literal, QName};
+mod holds;
+mod text;
+
+use korma_base::{Float, Literal, QName};
 
 /// Parameters count from 0 along the operation's FlatCurry type, dictionaries included, and may
-/// lie beyond its arity.
+/// lie beyond its arity. A test of a [`Place`] that the arguments do not have is false.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Condition {
     All(Vec<Condition>),
     Any(Vec<Condition>),
-    Matches { parameter: usize, shape: Shape },
+    Matches {
+        parameter: usize,
+        shape: Shape,
+    },
+    /// The value is built with one of the constructors, which come with their arities; or, if
+    /// `negated`, with none of them.
+    Is {
+        place: Place,
+        constructors: Vec<(QName, usize)>,
+        negated: bool,
+    },
+    /// `sum + constant` stands in the relation to 0.
+    Compare {
+        sum: Vec<(i64, Quantity)>,
+        constant: i64,
+        relation: Relation,
+    },
+    /// The float stands in the relation to `bound`, which NaN does only for [`Relation::Unequal`].
+    CompareFloat {
+        place: Place,
+        relation: Relation,
+        bound: Float,
+    },
+    /// Each element of the list meets the condition, in which it is parameter 0.
+    Every {
+        place: Place,
+        element: Box<Condition>,
+    },
+    /// The constructors occur at no depth of the value.
+    Without {
+        place: Place,
+        constructors: Vec<QName>,
+    },
+    /// The operation `f'nonfail` yields `True` for the arguments.
+    Stated(QName),
 }
 
 /// A set of values.
@@ -17,4 +54,104 @@ pub enum Shape {
     Any,
     Constructors(Vec<(QName, Vec<Shape>)>),
     Literals(Vec<Literal>),
+}
+
+/// An argument, or a part of one.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Place {
+    pub parameter: usize,
+    pub path: Vec<Field>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Field {
+    pub constructor: QName,
+    pub arity: usize,
+    pub index: usize,
+}
+
+/// An integer that an argument determines.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Quantity {
+    pub place: Place,
+    pub unit: Unit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Unit {
+    Int,
+    /// The code of a character.
+    Char,
+    /// The length of a list.
+    Length,
+    /// An integer modulo this positive number.
+    Modulo(i64),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Relation {
+    Less,
+    AtMost,
+    Equal,
+    Unequal,
+    AtLeast,
+    Greater,
+}
+
+impl Place {
+    pub fn parameter(parameter: usize) -> Place {
+        Place { parameter, path: Vec::new() }
+    }
+
+    pub fn field(&self, constructor: QName, arity: usize, index: usize) -> Place {
+        let mut place = self.clone();
+        place.path.push(Field { constructor, arity, index });
+        place
+    }
+}
+
+impl Relation {
+    pub fn negated(self) -> Relation {
+        match self {
+            Relation::Less => Relation::AtLeast,
+            Relation::AtMost => Relation::Greater,
+            Relation::Equal => Relation::Unequal,
+            Relation::Unequal => Relation::Equal,
+            Relation::AtLeast => Relation::Less,
+            Relation::Greater => Relation::AtMost,
+        }
+    }
+
+    /// The relation with its operands exchanged.
+    pub fn mirrored(self) -> Relation {
+        match self {
+            Relation::Less => Relation::Greater,
+            Relation::AtMost => Relation::AtLeast,
+            Relation::AtLeast => Relation::AtMost,
+            Relation::Greater => Relation::Less,
+            symmetric => symmetric,
+        }
+    }
+
+    pub(crate) fn holds<T: PartialOrd>(self, left: T, right: T) -> bool {
+        match self {
+            Relation::Less => left < right,
+            Relation::AtMost => left <= right,
+            Relation::Equal => left == right,
+            Relation::Unequal => left != right,
+            Relation::AtLeast => left >= right,
+            Relation::Greater => left > right,
+        }
+    }
+
+    fn operator(self) -> &'static str {
+        match self {
+            Relation::Less => "<",
+            Relation::AtMost => "<=",
+            Relation::Equal => "==",
+            Relation::Unequal => "/=",
+            Relation::AtLeast => ">=",
+            Relation::Greater => ">",
+        }
+    }
 }

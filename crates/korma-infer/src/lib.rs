@@ -2,7 +2,8 @@
 
 mod condition;
 pub mod paper;
+pub mod precise;
 mod verdict;
 
-pub use condition::{Condition, Shape};
+pub use condition::{Condition, Field, Place, Quantity, Relation, Shape, Unit};
 pub use verdict::{Cause, Judgement, Lack, Step, Verdict};

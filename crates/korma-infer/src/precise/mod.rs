@@ -1,0 +1,73 @@
+//! The default method: it goes on to prove what the paper's method leaves open.
+
+mod groups;
+
+use korma_base::QName;
+use korma_flatcurry::Program;
+
+pub use groups::{groups, stated_condition};
+
+use crate::{Judgement, Verdict};
+
+/// What the method needs to know of the functions outside the group that it judges. A question
+/// may be recorded as a dependency.
+pub trait Host {
+    fn program(&self) -> &dyn Program;
+
+    /// The verdict of the paper's method, under the same [`Options::error`]. `None` for a function
+    /// that did not compile.
+    fn paper_verdict(&self, function: QName) -> Option<Verdict>;
+
+    /// What [`judge`] says of the function, given the function's own group. It is asked only for
+    /// a function that the paper's method leaves open and that lies outside the group being
+    /// judged, so the questions never form a cycle.
+    fn finding(&self, function: QName) -> Option<&Finding>;
+
+    fn solver(&self) -> Option<&dyn Solver> {
+        None
+    }
+}
+
+/// Decides what the built-in arithmetic cannot.
+pub trait Solver {
+    /// Whether these SMT-LIB commands, all declarations and assertions, are unsatisfiable.
+    /// `false` stands for every other answer, and for none.
+    fn refutes(&self, commands: &[String]) -> bool;
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Options {
+    /// Whether `error` counts as a failure.
+    pub error: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Finding {
+    pub judgement: Judgement,
+    /// What became of `f'nonfail`, if there is one and the function is not total.
+    pub stated: Option<Stated>,
+    /// How hard the function is to visit, as a power of two, so that a small edit seldom changes it.
+    effort: u8,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Stated {
+    /// Proved from the body, or trusted for an external.
+    Holds,
+    /// Not proved. The causes that are not `covered` are the failures that it may admit.
+    Unproved,
+    /// It is `False` for all arguments.
+    MeantToFail,
+}
+
+/// Judges the functions of one of a module's [`groups`], and returns a finding for each, in order.
+/// It runs under `korma_base::with_deep_stack`.
+pub fn judge(group: &[QName], host: &dyn Host, _options: Options) -> Vec<Finding> {
+    let verdicts = group.iter().map(|&name| host.paper_verdict(name).unwrap_or(Verdict::Failing));
+    let finding = |verdict| Finding {
+        judgement: Judgement { verdict, causes: Vec::new() },
+        stated: None,
+        effort: 0,
+    };
+    verdicts.map(finding).collect()
+}
