@@ -1,3 +1,70 @@
-//! Name resolution for Curry modules.
+//! Name resolution for Curry modules: from a syntax tree to a [`hir::Module`].
+//!
+//! The imports are read first, then the module's own top-level names are declared, and then one
+//! walk resolves the declarations. Of another module it needs only the [`Exports`].
 
+pub mod codes;
 pub mod hir;
+
+mod bindings;
+mod case_mode;
+mod classes;
+mod constraints;
+mod declare;
+mod dependencies;
+mod entity;
+mod exports;
+mod expr;
+mod fixity;
+mod globals;
+mod hints;
+mod imports;
+mod locals;
+mod names;
+mod navigate;
+mod outline;
+mod pattern;
+mod resolver;
+mod rules;
+mod types;
+mod werror;
+
+use korma_base::{Diagnostic, Symbol};
+use korma_syntax::ast;
+
+pub use entity::Exports;
+pub use imports::imported_modules;
+pub use navigate::{Occurrence, Target, declaration_span, occurrence_at};
+pub use outline::{OutlineItem, OutlineKind, outline};
+
+/// What the resolver may ask about other modules.
+pub trait Imports {
+    /// The exports of a directly imported module. `None` means that its absence has been reported.
+    fn exports(&self, module: Symbol) -> Option<&Exports>;
+
+    /// The modules that could be imported to get `name`, the best first. Only errors ask for this.
+    fn modules_exporting(&self, name: Symbol) -> Vec<Symbol>;
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Resolved {
+    pub module: hir::Module,
+    pub exports: Exports,
+    /// In the order of the source.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The names that leave no node in `module`: in signatures, fixity declarations, import and
+    /// export lists, and at the head of each rule.
+    pub mentions: Vec<Occurrence>,
+}
+
+/// Resolves the module called `name`. It recurses over the tree, so it needs a deep stack.
+pub fn resolve(module: &ast::Module, name: Symbol, imports: &dyn Imports) -> Resolved {
+    resolver::Resolver::new(module, name, imports).resolve(module)
+}
+
+impl Resolved {
+    /// As [`occurrence_at`], and finds the [`mentions`](Resolved::mentions) too.
+    pub fn occurrence_at(&self, offset: u32) -> Option<Occurrence> {
+        navigate::nearest(&self.module, &self.mentions, offset)
+    }
+}

@@ -1,0 +1,27 @@
+//! The diagnostics of this crate.
+
+korma_base::codes! {
+    AMBIGUOUS_NAME = "ambiguous-name",
+    CONFLICTING_EXPORTS = "conflicting-exports",
+    DENIED_WARNING = "denied-warning",
+    DIFFERENT_ARITIES = "different-arities",
+    DUPLICATE_DECLARATION = "duplicate-declaration",
+    EXTERNAL_WITHOUT_SIGNATURE = "external-without-signature",
+    FIXITY_CONFLICT = "fixity-conflict",
+    INVALID_CONSTRAINT = "invalid-constraint",
+    INVALID_EXPORT = "invalid-export",
+    INVALID_FUNCTIONAL_PATTERN = "invalid-functional-pattern",
+    INVALID_IMPORT = "invalid-import",
+    INVALID_INSTANCE = "invalid-instance",
+    INVALID_LEFT_HAND_SIDE = "invalid-left-hand-side",
+    INVALID_RECORD = "invalid-record",
+    INVALID_TYPE_PARAMETER = "invalid-type-parameter",
+    MISSING_DEFINITION = "missing-definition",
+    MISSING_EXTENSION = "missing-extension",
+    NOT_A_METHOD = "not-a-method",
+    REPEATED_VARIABLE = "repeated-variable",
+    UNBOUND_TYPE_VARIABLE = "unbound-type-variable",
+    UNKNOWN_NAME = "unknown-name",
+    UNKNOWN_TYPE = "unknown-type",
+    WRONG_CASE = "wrong-case",
+}
