@@ -10,11 +10,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use korma_base::{Literal, Span, Symbol};
+use korma_base::{Literal, Span, Symbol, with_deep_stack};
 
 pub use crate::settings::{CaseMode, Extensions, Settings, Warning, Warnings};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Module {
     /// What the pragmas say.
     pub settings: Settings,
@@ -110,7 +110,7 @@ pub enum DeclKind {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FixityDecl {
     pub associativity: Associativity,
-    /// From 0 to 9, if it is given.
+    /// At most 100, if it is given.
     pub precedence: Option<u8>,
     pub operators: Vec<Ident>,
 }
@@ -211,7 +211,8 @@ pub struct InstanceDecl {
 /// A top-level declaration with a syntax error, which has been reported, and the names that it
 /// seems to define. They are guesses: none should clash with another definition.
 ///
-/// A broken instance whose head can be read is a [`DeclKind::Instance`] without methods.
+/// A broken instance whose head can be read is a [`DeclKind::Instance`] whose only declaration
+/// is a `Broken` with its methods.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Broken {
     /// The function of a rule or the names of a signature; a type's fields; a class's methods.
@@ -348,6 +349,13 @@ pub enum PatternKind {
     Record(Name, Vec<(Name, Pattern)>),
     As(Ident, Box<Pattern>),
     Lazy(Box<Pattern>),
+}
+
+/// A deep tree needs a deep stack to be dropped, on whatever thread that happens.
+impl Drop for Module {
+    fn drop(&mut self) {
+        with_deep_stack(|| self.decls.clear());
+    }
 }
 
 impl Name {
