@@ -295,14 +295,14 @@ instance Data Float where
 aPositive :: Int
 aPositive = 1 ? 2 * aPositive ? 2 * aPositive + 1
 
--- Guesses the whole part and, backwards so that none ends in 0, the decimal places.
+-- Guesses the whole part and, backwards so that they never end in 0, the decimal places. It does
+-- not divide, since under the paper's method that would make every `Data Float` context failing.
+-- So a value can differ in its last bit from the one that base reaches by division.
 aDecimal :: Float
-aDecimal = intToFloat aPositive + places aPositive 0.1
-  where
-    places :: Int -> Float -> Float
-    places digits unit
-      | digits == 0 = 0.0
-      | otherwise   = places (digits `div` 10) (unit / 10.0) + unit * intToFloat (digits `mod` 10)
+aDecimal = case prim_readFloatLiteral $## digits aPositive ++ '.' : reverse (digits aPositive) of
+    []         -> 0.0
+    (x, _) : _ -> x
+  where digits n = prim_showIntLiteral $## n
 
 instance Data a => Data [a] where
   []       === ys       = null ys
