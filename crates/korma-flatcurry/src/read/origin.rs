@@ -76,8 +76,11 @@ fn lifted_from(name: &str) -> Option<(&str, &str)> {
         return None;
     }
     // The own name may be an operator that has dots in it.
-    let (last_char, _) = front.char_indices().next_back()?;
-    let dot = front[..last_char].rfind('.')?;
+    let word_end = front.trim_end_matches(|c: char| !c.is_alphanumeric() && c != '_' && c != '\'');
+    let dot = match front[word_end.len()..].find('.') {
+        Some(offset) => word_end.len() + offset,
+        None => front.rfind('.')?,
+    };
     Some((&front[..dot], &front[dot + 1..]))
 }
 

@@ -4,9 +4,13 @@ use rustc_hash::FxHashMap;
 
 use crate::{Expr, Pattern, Var};
 
+/// Numbers may have gaps, up to this many beyond one for each binder.
+const SLACK: usize = 64;
+
 /// Fails with a variable that nothing binds.
 pub fn normalise(parameters: &mut [Var], expr: &mut Expr, binder_count: usize) -> Result<(), Var> {
-    let mut renamer = Renamer { taken: vec![false; 2 * binder_count + 1], ..Renamer::default() };
+    let mut renamer =
+        Renamer { taken: vec![false; 2 * binder_count + SLACK], ..Renamer::default() };
     parameters.iter_mut().for_each(|var| renamer.bind(var));
     renamer.rename(expr);
     renamer.unbound.map_or(Ok(()), Err)

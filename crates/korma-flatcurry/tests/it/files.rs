@@ -63,7 +63,7 @@ fn strings_are_folded() {
 #[test]
 fn the_older_form_is_read_and_its_variables_made_unique() {
     let module = module_with("Let [(1,Var 900),(900,Free [1] (Var 1))] (Var 1)");
-    let expected = "Let [(9,TVar 0,Var 10),(10,TVar 0,Free [(11,TVar 0)] (Var 11))] (Var 9)";
+    let expected = "Let [(72,TVar 0,Var 73),(73,TVar 0,Free [(74,TVar 0)] (Var 74))] (Var 72)";
     assert_eq!(written(&module), file_with(expected));
 }
 

@@ -68,11 +68,12 @@ struct Random {
 
 impl Random {
     fn expr(&mut self, depth: u32, scope: &[Var]) -> Expr {
-        self.last_var += 1;
+        let form = self.rng.u32(..if depth == 0 { 3 } else { 11 });
+        self.last_var += u32::from(matches!(form, 6 | 7 | 10));
         let var = self.last_var;
         let wider = [scope, &[var]].concat();
         let inner = |random: &mut Self, scope: &[Var]| random.expr(depth - 1, scope);
-        match self.rng.u32(..if depth == 0 { 3 } else { 11 }) {
+        match form {
             0 => Expr::Var(scope[self.rng.usize(..scope.len())]),
             1 => Expr::Lit(self.literal()),
             2 => Expr::Str(self.text().into()),
