@@ -8,7 +8,7 @@ use crate::Target;
 use crate::case_mode::{Role, is_capitalised};
 use crate::codes;
 use crate::constraints::{find_leaf, is_variable, variables};
-use crate::declare::signatures;
+use crate::declare::{broken_rules, signatures};
 use crate::entity::{FunctionalDependency, Kind, Namespace};
 use crate::globals::Lookup;
 use crate::hir::{self, Binder, TypeKind};
@@ -183,8 +183,14 @@ impl Resolver<'_> {
         class: Option<QName>,
         has_context: bool,
     ) -> Vec<hir::Function> {
+        let mut sources = self.gather_rules(decls);
+        for (span, name) in broken_rules(decls) {
+            if class.is_some_and(|class| self.is_method(class, name)) {
+                sources.entry(name, span).is_broken = true;
+            }
+        }
         let mut methods = Vec::new();
-        for mut source in self.gather_rules(decls).list {
+        for mut source in sources.list {
             self.check_case(source.name, Role::Function);
             source.is_broken |= !has_context;
             let method = class.and_then(|class| self.method_of(class, source.name));
@@ -211,7 +217,7 @@ impl Resolver<'_> {
         match lookup {
             Lookup::Found(entity) if entity.is_broken => {}
             Lookup::Found(entity) if entity.parent() == Some(class) => return Some(entity.name),
-            Lookup::Ambiguous if self.is_exported_method(class, ident) => {
+            Lookup::Ambiguous if self.is_method(class, ident) => {
                 self.report_ambiguous(Namespace::Value, name);
             }
             Lookup::Missing if self.globals.may_lack(Namespace::Value, name) => {}
@@ -220,15 +226,15 @@ impl Resolver<'_> {
         None
     }
 
-    fn is_exported_method(&self, class: QName, ident: ast::Ident) -> bool {
-        (self.globals.imports.iter())
-            .filter_map(|import| import.exports?.get(Namespace::Value, ident.name))
+    /// Whether the method could be named, given the right import.
+    fn is_method(&self, class: QName, ident: ast::Ident) -> bool {
+        (self.globals.tables().filter_map(|table| table.get(Namespace::Value, ident.name)))
             .any(|entity| entity.parent() == Some(class))
     }
 
     fn report_not_a_method(&mut self, class: QName, ident: ast::Ident) {
         let (name, owner) = (ident.name, class.name);
-        let (message, help) = if self.is_exported_method(class, ident) {
+        let (message, help) = if self.is_method(class, ident) {
             let help = format!("import `{owner}(..)` without `qualified`");
             (format!("the method `{name}` of `{owner}` is not in scope"), Some(help))
         } else {

@@ -178,18 +178,12 @@ impl Resolver<'_> {
     fn declare_functions<'s>(&mut self, decls: &'s [ast::Decl]) -> Vec<Function<'s>> {
         let mut functions = self.gather_rules(decls);
         for decl in decls {
-            match &decl.kind {
-                ast::DeclKind::External(names) => {
-                    names.iter().for_each(|&it| self.add_external(it, decl.span, &mut functions));
-                }
-                ast::DeclKind::Broken(broken) if is_broken_rule(broken) => {
-                    for &name in &broken.functions {
-                        if self.globals.own.get(Namespace::Value, name.name).is_none() {
-                            functions.entry(name, decl.span).is_broken = true;
-                        }
-                    }
-                }
-                _ => {}
+            let ast::DeclKind::External(names) = &decl.kind else { continue };
+            names.iter().for_each(|&name| self.add_external(name, decl.span, &mut functions));
+        }
+        for (span, name) in broken_rules(decls) {
+            if self.globals.own.get(Namespace::Value, name.name).is_none() {
+                functions.entry(name, span).is_broken = true;
             }
         }
         functions.list.retain(|function| self.declare(function.name, Kind::Function));
@@ -320,6 +314,14 @@ pub(crate) fn signatures(
     })
 }
 
-fn is_broken_rule(broken: &ast::Broken) -> bool {
-    !broken.is_signature && broken.type_name.or(broken.class_name).is_none()
+/// The functions that seem to have a rule with a syntax error.
+pub(crate) fn broken_rules(decls: &[ast::Decl]) -> impl Iterator<Item = (Span, ast::Ident)> {
+    decls.iter().flat_map(|decl| {
+        let names = match &decl.kind {
+            ast::DeclKind::Broken(it) if it.type_name.or(it.class_name).is_some() => &[][..],
+            ast::DeclKind::Broken(it) if !it.is_signature => &it.functions,
+            _ => &[],
+        };
+        names.iter().map(|&name| (decl.span, name))
+    })
 }

@@ -161,6 +161,7 @@ impl Resolver<'_> {
             if !import.is_qualified {
                 chosen.is_incomplete |= import.is_incomplete();
                 entities.extend(Namespace::BOTH.iter().flat_map(|&it| import.entities(it)));
+                entities.extend(import.types_of_fields());
             }
         }
         chosen.entities.extend(entities.into_iter().map(|entity| (module.span, entity)));

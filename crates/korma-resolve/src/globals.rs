@@ -113,10 +113,12 @@ impl Globals<'_> {
     }
 
     pub fn dependencies_of(&self, class: QName) -> &[FunctionalDependency] {
-        let imported = self.imports.iter().filter_map(|import| import.exports);
-        (std::iter::once(&self.own).chain(imported))
-            .find_map(|table| table.dependencies.get(&class))
-            .map_or(&[], Vec::as_slice)
+        self.tables().find_map(|table| table.dependencies.get(&class)).map_or(&[], Vec::as_slice)
+    }
+
+    /// The module's own names, and all that its imports export.
+    pub fn tables(&self) -> impl Iterator<Item = &Exports> {
+        std::iter::once(&self.own).chain(self.imports.iter().filter_map(|import| import.exports))
     }
 
     pub fn qualify(&self, name: Symbol) -> QName {
@@ -143,14 +145,12 @@ fn supplied(
 
 fn built_in(namespace: Namespace, name: ast::Name) -> Option<Entity> {
     let qualified = QName::new(sym!("Prelude"), name.name);
-    let is_cons =
-        qualified == prelude!(":") && name.qualifier.is_none_or(|q| q == qualified.module);
     match namespace {
-        Namespace::Value if is_cons => Some(Entity {
+        _ if !name.is_built_in() => None,
+        Namespace::Value if qualified == prelude!(":") => Some(Entity {
             fixity: Fixity::CONS,
             ..Entity::new(qualified, Kind::Constructor(sym!("[]")))
         }),
-        _ if !name.is_built_in() => None,
         Namespace::Value => Some(Entity::new(qualified, Kind::Constructor(name.name))),
         Namespace::Type => Some(Entity::new(qualified, Kind::Data)),
     }

@@ -60,6 +60,14 @@ impl Import<'_> {
             .filter_map(|&member| self.get(Namespace::Value, member))
     }
 
+    /// A field can be imported without its type, but is not exported without it.
+    pub fn types_of_fields(&self) -> impl Iterator<Item = Entity> {
+        self.entities(Namespace::Value).filter_map(|entity| match entity.kind {
+            Kind::Field(parent) => self.exports?.get(Namespace::Type, parent),
+            _ => None,
+        })
+    }
+
     pub fn is_incomplete(&self) -> bool {
         self.exports.is_none_or(|exports| exports.is_incomplete)
     }

@@ -30,7 +30,8 @@ impl Site {
     /// The place in words, if it takes no functional pattern.
     fn without_functions(self) -> Option<&'static str> {
         match self {
-            Site::Rule | Site::Binding => None,
+            Site::Rule => None,
+            Site::Binding => Some("a pattern binding"),
             Site::Lambda => Some("a lambda"),
             Site::Case => Some("a case alternative"),
             Site::Do => Some("a `do` statement"),

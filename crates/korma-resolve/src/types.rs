@@ -88,13 +88,15 @@ impl Resolver<'_> {
             return;
         }
         let (message, help) = match variables {
-            Variables::Of(owner, parameters) => (
-                format!("the type variable `{name}` is not a parameter of `{owner}`"),
-                self.did_you_mean(name.name, parameters.iter().copied()).or_else(|| {
-                    let types = self.globals.visible(Namespace::Type, None);
-                    self.did_you_mean(name.name, types.map(|entity| entity.name.name))
-                }),
-            ),
+            Variables::Of(owner, _) => {
+                // A single letter is meant as a variable, whatever types there are.
+                let types = (self.globals.visible(Namespace::Type, None))
+                    .map(|entity| entity.name.name)
+                    .filter(|ty| ty.as_str().len() > 1);
+                let help = (self.did_you_mean(name.name, types))
+                    .unwrap_or_else(|| format!("add `{name}` to the parameters of `{owner}`"));
+                (format!("the type variable `{name}` is not a parameter of `{owner}`"), Some(help))
+            }
             _ => (format!("a default type cannot have a variable such as `{name}`"), None),
         };
         let error = Diagnostic::error(codes::UNBOUND_TYPE_VARIABLE, name.span, message);
@@ -127,6 +129,7 @@ impl Resolver<'_> {
             ast::TypeDefinition::External => hir::TypeDefinition::External,
         };
         resolved.deriving = decl.deriving.iter().filter_map(|&class| self.class(class)).collect();
+        self.deny_unused_parameters(&resolved);
         resolved
     }
 

@@ -1,13 +1,15 @@
 //! The official front end's warnings about names and scopes. They say nothing about failure, so
 //! they are given only where a module makes them errors with `-Werror`.
 
-use korma_base::{Diagnostic, Span};
+use korma_base::{Diagnostic, Span, sym};
 use korma_syntax::ast::{self, Warning};
 use rustc_hash::FxHashSet;
 
 use crate::codes;
+use crate::constraints::variables;
 use crate::entity::{Kind, Namespace};
-use crate::hir::LocalId;
+use crate::hir::{self, LocalId};
+use crate::outline::constructors;
 use crate::resolver::Resolver;
 
 impl Resolver<'_> {
@@ -55,10 +57,27 @@ impl Resolver<'_> {
         }
         for local in self.locals.all() {
             let ast::Ident { name, span } = local.ident;
-            if !local.is_used && !name.as_str().starts_with('_') {
+            if !local.is_used {
                 let message = format!("`{name}` is never used");
                 self.diagnostics.push(denial(span, message, "unused-bindings"));
             }
+        }
+    }
+
+    pub(crate) fn deny_unused_parameters(&mut self, decl: &hir::TypeDecl) {
+        if !self.denies(Warning::UnusedBindings) {
+            return;
+        }
+        let used = match &decl.definition {
+            hir::TypeDefinition::External | hir::TypeDefinition::Error => return,
+            hir::TypeDefinition::Synonym(ty) => variables([ty]),
+            data => variables(constructors(data).iter().flat_map(|it| &it.fields)),
+        };
+        let used: FxHashSet<_> = used.into_iter().chain([sym!("_")]).collect();
+        for hir::Ident { name, span } in
+            decl.parameters.iter().filter(|it| !used.contains(&it.name))
+        {
+            self.report(denial(*span, format!("`{name}` is never used"), "unused-bindings"));
         }
     }
 
