@@ -17,6 +17,7 @@ pub fn imported_modules(module: &ast::Module, name: Symbol) -> Vec<hir::Ident> {
         .collect()
 }
 
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Import<'a> {
     pub module: Symbol,
     /// The alias, or else the module's name.
@@ -26,13 +27,14 @@ pub(crate) struct Import<'a> {
     pub filter: Filter,
 }
 
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Filter {
     Only(Listed),
     /// An import without a list hides nothing.
     Hiding(Listed),
 }
 
-#[derive(Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Listed {
     names: PerNamespace<FxHashSet<Symbol>>,
     /// It has a `T(..)` whose members are not known.

@@ -26,16 +26,18 @@ mod outline;
 mod pattern;
 mod resolver;
 mod rules;
+mod scope;
 mod types;
 mod werror;
 
-use korma_base::{Diagnostic, Symbol};
+use korma_base::{Diagnostic, Symbol, with_deep_stack};
 use korma_syntax::ast;
 
 pub use entity::Exports;
 pub use imports::imported_modules;
 pub use navigate::{Occurrence, Target, declaration_span, occurrence_at};
 pub use outline::{OutlineItem, OutlineKind, outline};
+pub use scope::Scope;
 
 /// What the resolver may ask about other modules.
 pub trait Imports {
@@ -50,6 +52,7 @@ pub trait Imports {
 pub struct Resolved {
     pub module: hir::Module,
     pub exports: Exports,
+    pub scope: Scope,
     /// In the order of the source.
     pub diagnostics: Vec<Diagnostic>,
     /// The names that leave no node in `module`: in signatures, fixity declarations, import and
@@ -57,14 +60,27 @@ pub struct Resolved {
     pub mentions: Vec<Occurrence>,
 }
 
-/// Resolves the module called `name`. It recurses over the tree, so it needs a deep stack.
+/// Resolves the module called `name`.
 pub fn resolve(module: &ast::Module, name: Symbol, imports: &dyn Imports) -> Resolved {
-    resolver::Resolver::new(module, name, imports).resolve(module)
+    with_deep_stack(|| resolver::Resolver::new(module, name, imports).resolve(module))
 }
 
 impl Resolved {
     /// As [`occurrence_at`], and finds the [`mentions`](Resolved::mentions) too.
     pub fn occurrence_at(&self, offset: u32) -> Option<Occurrence> {
         navigate::nearest(&self.module, &self.mentions, offset)
+    }
+}
+
+/// A deep tree needs a deep stack to be dropped, on whatever thread that happens.
+impl Drop for hir::Module {
+    fn drop(&mut self) {
+        with_deep_stack(|| {
+            self.types.clear();
+            self.classes.clear();
+            self.instances.clear();
+            self.groups.clear();
+            self.default_types = None;
+        });
     }
 }

@@ -1,6 +1,6 @@
 //! From a position to the name that stands there, and from a name to its declaration.
 
-use korma_base::{QName, Span, Symbol};
+use korma_base::{QName, Span, Symbol, with_deep_stack};
 
 use crate::hir::{self, Binder, ExprKind, LocalId, PatternKind, TypeKind};
 use crate::outline::{OutlineItem, OutlineKind, outline};
@@ -58,7 +58,7 @@ pub(crate) fn nearest(
     for (id, local) in (0..).zip(&module.locals) {
         search.offer(local.span, Target::Local(LocalId(id)));
     }
-    search.module(module);
+    with_deep_stack(|| search.module(module));
     search.found
 }
 

@@ -9,7 +9,7 @@ use crate::dependencies::Dependencies;
 use crate::entity::{Entity, Exports, Namespace, PerNamespace};
 use crate::globals::Globals;
 use crate::locals::Locals;
-use crate::{Imports, Occurrence, Resolved, Target, codes, hir, imported_modules};
+use crate::{Imports, Occurrence, Resolved, Scope, Target, codes, hir, imported_modules};
 
 pub(crate) struct Resolver<'a> {
     pub other_modules: &'a dyn Imports,
@@ -92,7 +92,8 @@ impl<'a> Resolver<'a> {
         self.diagnostics.sort_by_key(|diagnostic| diagnostic.span);
         // `a, b :: T` in a record is resolved once for each field.
         self.diagnostics.dedup();
-        Resolved { module, exports, diagnostics: self.diagnostics, mentions: self.mentions }
+        let scope = Scope::of(self.globals);
+        Resolved { module, exports, scope, diagnostics: self.diagnostics, mentions: self.mentions }
     }
 
     pub fn report(&mut self, diagnostic: Diagnostic) {

@@ -39,7 +39,7 @@ struct Module<'p> {
     resolved: Resolved,
 }
 
-struct World<'p>(Vec<Module<'p>>);
+pub struct World<'p>(Vec<Module<'p>>);
 
 impl Imports for World<'_> {
     fn exports(&self, module: Symbol) -> Option<&Exports> {
@@ -52,7 +52,7 @@ impl Imports for World<'_> {
 }
 
 /// A module may import those that come after it.
-fn load(program: &str) -> World<'_> {
+pub fn load(program: &str) -> World<'_> {
     let mut parts = program.split("\n=== ");
     let mut sources = vec![("Main", parts.next().unwrap())];
     sources.extend(parts.map(|part| part.split_once('\n').unwrap()));

@@ -1,7 +1,5 @@
 //! Inputs that are large but ordinary.
 
-use korma_base::with_deep_stack;
-
 use crate::fixture::{check, main_of};
 
 fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
@@ -18,7 +16,7 @@ fn many_mutually_recursive_functions_are_one_group() {
 fn long_blocks_lists_and_chains() {
     let steps = lines(2500, |n| format!("  x{} <- f x{n}\n  let y = x{n}", n + 1));
     let (list, chain) = ("1, ".repeat(100_000), "x ++ ".repeat(5000));
-    with_deep_stack(|| check(&format!("f x0 = do\n{steps}  y\ng = [{list}1]\nh x = {chain}x")));
+    check(&format!("f x0 = do\n{steps}  y\ng = [{list}1]\nh x = {chain}x"));
 }
 
 #[test]

@@ -1,6 +1,6 @@
-use korma_base::Symbol;
+use korma_base::{QName, Symbol};
 
-use crate::fixture::{check, main_of};
+use crate::fixture::{check, load, main_of};
 use crate::render::check_rule;
 
 const LIB: &str = "
@@ -69,7 +69,7 @@ fn only_own_exports_are_public() {
     let mut values: Vec<_> = module.exported_values.iter().map(|name| name.as_str()).collect();
     values.sort_unstable();
     assert_eq!(values, ["A", "f"]);
-    assert_eq!(module.exported_types.into_iter().collect::<Vec<_>>(), [Symbol::new("T")]);
+    assert_eq!(Vec::from_iter(&module.exported_types), [&Symbol::new("T")]);
 }
 
 #[test]
@@ -165,4 +165,20 @@ fn two_entities_cannot_be_exported_under_one_name() {
     check("module Main (id, Prelude.id) where  -- error: conflicting-exports\nid = 1");
     check("module Main (id, Main.id, module Main) where\nid = 1");
     check("module Main (id) where  -- error: ambiguous-name\nimport Lib\n=== Lib\nid = 1");
+}
+
+#[test]
+fn an_entity_is_spelt_as_the_module_could_write_it() {
+    let program =
+        format!("import Lib as L hiding (two)\nimport Other\nA = 1{LIB}=== Other\none = 1");
+    let (world, scope) = (load(&program), main_of(&program).scope);
+    let spell = |module, name, is_type| {
+        scope.spell(QName::new(Symbol::new(module), Symbol::new(name)), is_type, &world)
+    };
+    assert_eq!(spell("Main", "A", false).as_deref(), Some("A"));
+    assert_eq!(spell("Lib", "A", false).as_deref(), Some("L.A"));
+    assert_eq!(spell("Lib", "T", true).as_deref(), Some("T"));
+    assert_eq!(spell("Other", "one", false).as_deref(), Some("Other.one"));
+    assert_eq!(spell("Prelude", ":", false).as_deref(), Some(":"));
+    assert_eq!(spell("Lib", "two", false), None);
 }
