@@ -9,6 +9,10 @@ pub fn missing_constructors<'p>(
     program: &'p dyn Program,
 ) -> Option<Vec<&'p Constructor>> {
     let (decl, _) = program.constructor(case.branches.first()?.pattern.constructor()?)?;
+    let in_order = case.branches.iter().map(|branch| branch.pattern.constructor());
+    if in_order.eq(decl.constructors().iter().map(|each| Some(each.name))) {
+        return Some(Vec::new());
+    }
     let names = case.branches.iter().filter_map(|branch| branch.pattern.constructor());
     let present: rustc_hash::FxHashSet<_> = names.collect();
     Some(decl.constructors().iter().filter(|each| !present.contains(&each.name)).collect())

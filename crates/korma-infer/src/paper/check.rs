@@ -113,8 +113,9 @@ impl<'a, D: Domain> Checker<'a, D> {
             CombKind::PartialCall(lacking) => self.partial_call(comb, lacking),
             CombKind::Construct | CombKind::PartialConstruct(_) => self.arguments(comb, None),
         };
-        let fields = fields.iter().map(|&field| self.scope.ty(field).clone()).collect();
-        self.scope.opaque(self.scope.cx.domain.construct(Head::Constructor(comb.name), fields))
+        let fields = fields.iter().map(|&field| self.scope.ty(field).clone());
+        let ty = self.scope.cx.domain.construct(Head::Constructor(comb.name), fields);
+        self.scope.opaque(ty)
     }
 
     fn call(&mut self, call: &Comb) -> NodeId {

@@ -2,9 +2,12 @@
 //!
 //! At depth 1, `[False, True]` is `{:}`; at depth 2 it is `False:(_:_)`.
 
-use std::sync::Arc;
+use std::cell::RefCell;
+use std::sync::{Arc, LazyLock};
 
 use korma_base::QName;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::domain::{AbstractType, Domain, Head};
 use crate::Shape;
@@ -13,8 +16,12 @@ use crate::Shape;
 const LARGEST: usize = 400;
 
 /// The domain of depth-k types, for a k of at least 1.
-#[derive(Clone, Copy, Debug)]
-pub struct DepthK(pub usize);
+#[derive(Debug)]
+pub struct DepthK {
+    k: usize,
+    /// The types that say nothing of their fields, by head and arity. Most types are of this kind.
+    patterns: RefCell<FxHashMap<(Head, usize), DepthType>>,
+}
 
 /// Any value, or else one of some alternatives.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -30,22 +37,44 @@ struct Alternatives {
 
 type Alternative = (Head, Vec<DepthType>);
 
+impl DepthK {
+    pub fn new(k: usize) -> DepthK {
+        DepthK { k, patterns: RefCell::default() }
+    }
+}
+
 impl Domain for DepthK {
     type Type = DepthType;
 
     fn depth(&self) -> usize {
-        self.0
+        self.k
     }
 
-    fn construct(&self, head: Head, mut fields: Vec<DepthType>) -> DepthType {
-        fields.iter_mut().for_each(|field| *field = field.cut(self.0 - 1));
-        DepthType::of(vec![(head, fields)]).bounded()
+    fn construct(&self, head: Head, fields: impl IntoIterator<Item = DepthType>) -> DepthType {
+        let fields: SmallVec<[_; 8]> = fields.into_iter().map(|ty| ty.cut(self.k - 1)).collect();
+        if fields.iter().all(DepthType::is_top) {
+            return self.pattern(head, fields.len());
+        }
+        DepthType::of(vec![(head, fields.into_vec())]).bounded()
+    }
+
+    fn pattern(&self, head: Head, arity: usize) -> DepthType {
+        let mut patterns = self.patterns.borrow_mut();
+        let pattern = patterns.entry((head, arity)).or_insert_with_key(|(head, _)| {
+            DepthType::of(vec![(head.clone(), vec![DepthType::top(); arity])])
+        });
+        pattern.clone()
     }
 }
 
 impl AbstractType for DepthType {
     fn top() -> Self {
         DepthType(None)
+    }
+
+    fn bottom() -> Self {
+        static BOTTOM: LazyLock<DepthType> = LazyLock::new(|| DepthType::of(Vec::new()));
+        BOTTOM.clone()
     }
 
     fn is_top(&self) -> bool {
@@ -57,13 +86,18 @@ impl AbstractType for DepthType {
     }
 
     fn join(types: impl IntoIterator<Item = Self>) -> Self {
-        let mut types: smallvec::SmallVec<[Self; 4]> = types.into_iter().collect();
+        let mut types: SmallVec<[Self; 4]> = types.into_iter().collect();
         if types.iter().any(Self::is_top) {
             return Self::top();
         }
         types.dedup();
-        if let [only] = types.as_slice() {
-            return only.clone();
+        match types.as_slice() {
+            [] => return Self::bottom(),
+            [only] => return only.clone(),
+            [first, rest @ ..] if rest.iter().all(|ty| ty.is_within(first)) => {
+                return first.clone();
+            }
+            _ => {}
         }
         let mut all: Vec<_> = types.iter().flat_map(Self::alternatives).collect();
         all.sort_by(|left, right| left.0.cmp(&right.0));
@@ -205,7 +239,8 @@ impl DepthType {
             let pairs = self.fields_of(head)?.iter().zip(other.fields_of(head)?);
             Some((head.clone(), pairs.map(|(a, b)| combine(a, b)).collect::<Option<_>>()?))
         });
-        DepthType::of(common.collect())
+        let common: Vec<_> = common.collect();
+        if common.is_empty() { Self::bottom() } else { DepthType::of(common) }
     }
 }
 
@@ -220,5 +255,65 @@ fn show_application(name: &str, fields: &[DepthType]) -> String {
             format!("{}{name}{}", left.show_nested(true), right.show_nested(true))
         }
         _ => fields.iter().fold(name.to_owned(), |text, f| text + " " + &f.show_nested(true)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+    use korma_base::prelude;
+
+    use super::*;
+
+    /// A list of Booleans, any part of which may be undefined.
+    #[derive(Clone, Debug)]
+    enum Value {
+        Undefined,
+        Built(QName, Vec<Value>),
+    }
+
+    fn random_value(rng: &mut Rng, is_list: bool) -> Value {
+        match (rng.u32(..8), is_list) {
+            (0, _) => Value::Undefined,
+            (1..4, false) => Value::Built(prelude!("True"), Vec::new()),
+            (_, false) => Value::Built(prelude!("False"), Vec::new()),
+            (1..4, true) => Value::Built(prelude!("[]"), Vec::new()),
+            (_, true) => {
+                Value::Built(prelude!(":"), vec![random_value(rng, false), random_value(rng, true)])
+            }
+        }
+    }
+
+    fn abstraction(domain: &DepthK, value: &Value, undefined: &DepthType) -> DepthType {
+        let Value::Built(name, fields) = value else { return undefined.clone() };
+        let fields = fields.iter().map(|field| abstraction(domain, field, undefined));
+        domain.construct(Head::Constructor(*name), fields)
+    }
+
+    fn contains(ty: &DepthType, value: &Value) -> bool {
+        let Value::Built(name, values) = value else { return true };
+        let fits = |types: &[DepthType]| types.iter().zip(values).all(|(t, v)| contains(t, v));
+        ty.is_top() || ty.fields_of(&Head::Constructor(*name)).is_some_and(fits)
+    }
+
+    #[test]
+    fn operations_keep_the_values_that_they_should() {
+        for seed in 0..5_000 {
+            let mut rng = Rng::with_seed(seed);
+            let domain = DepthK::new(rng.usize(1..5));
+            let values = [(); 5].map(|()| random_value(&mut rng, true));
+            let types = values.each_ref().map(|v| abstraction(&domain, v, &DepthType::bottom()));
+            let left = DepthType::join(types[..2].to_vec());
+            let right = DepthType::join(types[2..4].to_vec());
+            assert!(contains(&left, &values[0]) && contains(&left, &values[1]), "seed {seed}");
+            assert!(types[1].is_within(&left) && left.is_within(&left.cut(1)), "seed {seed}");
+            for value in values.iter().filter(|value| contains(&left, value)) {
+                let evaluated = abstraction(&domain, value, &DepthType::top());
+                assert!(left.can_match(&evaluated), "seed {seed}");
+                assert!(contains(&left.matched(&evaluated), value), "seed {seed}");
+                assert_eq!(contains(&left.meet(&right), value), contains(&right, value));
+                assert!(!left.is_within(&right) || contains(&right, value), "seed {seed}");
+            }
+        }
     }
 }

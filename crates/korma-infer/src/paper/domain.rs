@@ -18,9 +18,7 @@ pub enum Head {
 pub trait AbstractType: Clone + Eq + Hash {
     fn top() -> Self;
 
-    fn bottom() -> Self {
-        Self::join([])
-    }
+    fn bottom() -> Self;
 
     fn is_top(&self) -> bool;
 
@@ -60,10 +58,8 @@ pub trait Domain {
     fn depth(&self) -> usize;
 
     /// The abstract constructor application.
-    fn construct(&self, head: Head, fields: Vec<Self::Type>) -> Self::Type;
+    fn construct(&self, head: Head, fields: impl IntoIterator<Item = Self::Type>) -> Self::Type;
 
     /// All values with this head.
-    fn pattern(&self, head: Head, arity: usize) -> Self::Type {
-        self.construct(head, vec![Self::Type::top(); arity])
-    }
+    fn pattern(&self, head: Head, arity: usize) -> Self::Type;
 }

@@ -8,6 +8,7 @@
 use indexmap::IndexMap;
 use korma_flatcurry::{Binding, Comb, CombKind, Expr, Var};
 use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 
 use super::domain::{AbstractType, Domain, Head};
 use super::known::as_choice;
@@ -20,15 +21,16 @@ const MOST_ROWS: usize = 256;
 /// The rule's in/out type in normal form: no two rows have the same inputs, and none has an empty
 /// output.
 pub fn infer<D: Domain>(cx: &Context<D>, parameters: &[Var], expr: &Expr) -> Vec<Row<D::Type>> {
-    let mut outputs: IndexMap<_, Vec<_>, FxBuildHasher> = IndexMap::default();
+    let mut rows = Vec::with_capacity(1);
     let mut scope = Scope::new(cx, parameters, &[]);
     outcomes(&mut scope, expr, cx.domain.depth(), &mut |scope, output| {
         if !output.is_bottom() {
-            outputs.entry(scope.parameter_types()).or_default().push(output);
+            rows.push(Row { inputs: scope.parameter_types(), output });
         }
     });
-    let rows = outputs.into_iter().map(|(inputs, all)| Row { inputs, output: D::Type::join(all) });
-    let rows: Vec<_> = rows.collect();
+    if rows.len() > 1 {
+        rows = join_equal_inputs(rows);
+    }
     if rows.len() <= MOST_ROWS {
         return rows;
     }
@@ -38,6 +40,13 @@ pub fn infer<D: Domain>(cx: &Context<D>, parameters: &[Var], expr: &Expr) -> Vec
 
 pub fn result_of<T: AbstractType>(rows: &[Row<T>]) -> T {
     T::join(rows.iter().map(|row| row.output.clone()))
+}
+
+fn join_equal_inputs<T: AbstractType>(rows: Vec<Row<T>>) -> Vec<Row<T>> {
+    let mut outputs =
+        IndexMap::<_, SmallVec<[T; 2]>, _>::with_capacity_and_hasher(rows.len(), FxBuildHasher);
+    rows.into_iter().for_each(|row| outputs.entry(row.inputs).or_default().push(row.output));
+    outputs.into_iter().map(|(inputs, all)| Row { inputs, output: T::join(all) }).collect()
 }
 
 type Sink<'s, 'a, D> = &'s mut dyn FnMut(&Scope<'a, D>, <D as Domain>::Type);
@@ -95,8 +104,9 @@ fn application<D: Domain>(scope: &mut Scope<D>, comb: &Comb, depth: usize) -> D:
     if comb.kind == CombKind::Call {
         return scope.cx.callee(comb, 0).map_or_else(D::Type::top, |callee| callee.result.clone());
     }
-    let fields = comb.arguments.iter().map(|field| value(scope, field, depth - 1)).collect();
-    scope.cx.domain.construct(Head::Constructor(comb.name), fields)
+    let domain = scope.cx.domain;
+    let fields = comb.arguments.iter().map(|field| value(scope, field, depth - 1));
+    domain.construct(Head::Constructor(comb.name), fields)
 }
 
 fn bind<D: Domain>(scope: &mut Scope<D>, bindings: &[Binding]) {
@@ -119,7 +129,7 @@ fn value<D: Domain>(scope: &mut Scope<D>, expr: &Expr, depth: usize) -> D::Type 
     if depth == 0 {
         return D::Type::top();
     }
-    let mut types = smallvec::SmallVec::<[_; 2]>::new();
+    let mut types = SmallVec::<[_; 2]>::new();
     outcomes(scope, expr, depth, &mut |_, ty| types.push(ty));
     D::Type::join(types)
 }

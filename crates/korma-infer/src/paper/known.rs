@@ -1,8 +1,6 @@
 //! Everything that the method knows by name.
 
-use std::fmt::Write;
-
-use korma_base::{BigInt, Literal, QName, Symbol, prelude, sym};
+use korma_base::{BigInt, Literal, QName, prelude, sym};
 use korma_flatcurry::{Body, Comb, CombKind, Expr, FloatFunction, Function, Primitive};
 
 use super::domain::{AbstractType, Domain, Head};
@@ -83,16 +81,6 @@ fn role(function: &Function, primitive: Option<Primitive>) -> Role {
 /// Whether the library exports this only for generated code, so that listings treat it as private.
 pub fn is_internal(name: QName) -> bool {
     name == prelude!("constrEq")
-}
-
-/// The name of the stated condition of an operation: `f'nonfail`, or `op_x2121'nonfail` for `!!`.
-pub fn condition_name(name: Symbol) -> Symbol {
-    let mut text = name.to_string();
-    if name.is_operator() {
-        text = String::from("op_x");
-        name.as_str().chars().for_each(|c| _ = write!(text, "{:02X}", u32::from(c)));
-    }
-    Symbol::new(&(text + "'nonfail"))
 }
 
 /// The operands of `e1 ? e2`.

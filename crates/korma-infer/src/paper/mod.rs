@@ -82,7 +82,7 @@ pub fn analyse(
     let depth = options.depth.max(1);
     // A function of this module that is not in it did not compile.
     let imported = |name: QName| (name.module != module.name).then(|| imported(name)).flatten();
-    let settings = (&DepthK(depth), options.error);
+    let settings = (&DepthK::new(depth), options.error);
     let solved = with_deep_stack(|| solve::solve(module, program, &imported, settings));
     let functions = module.functions.iter().zip(solved).map(|(function, (summary, history))| {
         let public = function.visibility == Visibility::Public;

@@ -114,7 +114,7 @@ impl<'a, D: Domain> Context<'a, D> {
             Some(_) => D::Type::top(),
         };
         front.into_iter().rfold(end, |tail, element| {
-            self.domain.construct(Head::Constructor(prelude!(":")), vec![element, tail])
+            self.domain.construct(Head::Constructor(prelude!(":")), [element, tail])
         })
     }
 
@@ -131,7 +131,7 @@ impl<'a, D: Domain> Context<'a, D> {
 
 impl<'a, D: Domain> Scope<'a, D> {
     pub fn new(cx: &'a Context<'a, D>, parameters: &[Var], types: &[D::Type]) -> Self {
-        let (nodes, variables, trail) = Default::default();
+        let (nodes, variables, trail) = (Vec::with_capacity(16), vec![None; 16], Vec::new());
         let mut scope = Scope { cx, steps: 0, arity: parameters.len(), nodes, variables, trail };
         for (index, &var) in parameters.iter().enumerate() {
             let node = scope.opaque(types.get(index).cloned().unwrap_or_else(D::Type::top));

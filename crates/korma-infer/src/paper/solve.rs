@@ -2,19 +2,21 @@
 //! from `⊥`, then call types shrink from `⊤` until every rule passes its check.
 
 use std::collections::VecDeque;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use korma_base::{QName, components};
 use korma_flatcurry::{Body, Comb, CombKind, Expr, Function, Module, Program, Var};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::check::{Failure, Fault, check};
 use super::domain::{AbstractType, Domain};
 use super::in_out;
-use super::known::{condition_name, known};
+use super::known::known;
 use super::scope::Context;
 use super::summary::{Summaries, Summary};
 use super::trace::{Reasons, Trace};
+use crate::precise::stated_condition;
 use crate::{Lack, Step};
 
 /// The steps that all checks of one function may take together: so many, and so many more for each
@@ -48,15 +50,20 @@ pub fn solve<D: Domain>(
     (domain, error): (&D, bool),
 ) -> Vec<(Arc<Summary<D::Type>>, History)> {
     let positions = module.functions.iter().map(|function| function.name).zip(0..).collect();
-    let (summaries, entries) = Default::default();
+    let count = module.functions.len();
+    let summaries = Summaries::with_capacity_and_hasher(count, FxBuildHasher);
+    let entries = Vec::with_capacity(count);
     let mut solver = Solver { domain, program, positions, summaries, entries };
     module.functions.iter().for_each(|function| solver.add(function, imported, error));
-    let callees: Vec<_> = solver.entries.iter().map(|entry| entry.callees.clone()).collect();
+    let callees: Vec<_> = solver.entries.iter().map(|entry| Rc::clone(&entry.callees)).collect();
     for component in components(&callees) {
         let callers = callers_within(&component, &callees);
         until_stable(&component, &callers, |index| solver.grow(index, !callers.is_empty()));
-        until_stable(&component, &callers, |index| solver.refine(index));
-        component.iter().for_each(|&index| solver.find_causes(index));
+        let mut first_check = None;
+        until_stable(&component, &callers, |index| solver.refine(index, &mut first_check));
+        // Without recursion, the callees' types were final in the first check.
+        first_check.take_if(|_| !callers.is_empty());
+        component.iter().for_each(|&index| solver.find_causes(index, first_check.take()));
     }
     let summary = |entry: &Entry| Arc::clone(&solver.summaries[&entry.name]);
     solver.entries.into_iter().map(|entry| (summary(&entry), entry.history)).collect()
@@ -70,6 +77,8 @@ struct Solver<'a, D: Domain> {
     summaries: Summaries<D::Type>,
     entries: Vec<Entry<'a>>,
 }
+
+type Failures<D> = Vec<Failure<<D as Domain>::Type>>;
 
 type Rule<'a> = (&'a [Var], &'a Expr);
 
@@ -87,7 +96,7 @@ struct Entry<'a> {
     inferred: Option<Rule<'a>>,
     /// The rule, if the call type is inferred from it.
     checked: Option<Rule<'a>>,
-    callees: Vec<usize>,
+    callees: Rc<[usize]>,
     suspect: bool,
     budget: usize,
     growths: usize,
@@ -104,8 +113,7 @@ impl<'a, D: Domain> Solver<'a, D> {
         let (mut inferred, mut checked, mut history) = (rule, rule, History::default());
         let mut summary = Summary::total(function.arity, D::Type::bottom());
         if let Some(mut known) = known(function, self.domain, error) {
-            let condition = || QName::new(name.module, condition_name(name.name));
-            if rule.is_none() && self.positions.contains_key(&condition()) {
+            if rule.is_none() && self.positions.contains_key(&stated_condition(name)) {
                 (known.summary.call_type, known.lack) = (None, Lack::StatedCondition(name));
             }
             (inferred, checked) = (rule.filter(|_| known.infer_in_out), None);
@@ -117,7 +125,7 @@ impl<'a, D: Domain> Solver<'a, D> {
         let Survey { callees, size, suspect } =
             inferred.map_or_else(Survey::default, |(_, expr)| self.survey(expr, imported));
         let budget = BUDGET.0 + BUDGET.1 * size;
-        let growths = 0;
+        let (callees, growths) = (callees.into(), 0);
         let entry = Entry { name, inferred, checked, callees, suspect, budget, growths, history };
         self.entries.push(entry);
     }
@@ -188,7 +196,7 @@ impl<'a, D: Domain> Solver<'a, D> {
     }
 
     /// Checks a function, and restricts its call type until it passes. Says whether it had to.
-    fn refine(&mut self, index: usize) -> bool {
+    fn refine(&mut self, index: usize, first_check: &mut Option<Failures<D>>) -> bool {
         let entry = &self.entries[index];
         if !entry.suspect && entry.callees.iter().all(|&callee| self.summary(callee).is_total()) {
             return false;
@@ -211,12 +219,13 @@ impl<'a, D: Domain> Solver<'a, D> {
                 }
             };
             self.update(index, |summary| summary.call_type = call_type);
+            first_check.get_or_insert(failures);
             refined = true;
         }
         refined
     }
 
-    fn check(&mut self, index: usize, call_type: &[D::Type]) -> Vec<Failure<D::Type>> {
+    fn check(&mut self, index: usize, call_type: &[D::Type]) -> Failures<D> {
         let Some(rule) = self.entries[index].checked else { return Vec::new() };
         let mut budget = self.entries[index].budget;
         let failures = check(&self.context(), rule, call_type, &mut budget);
@@ -273,12 +282,12 @@ impl<'a, D: Domain> Solver<'a, D> {
         Some(&self.entries[*self.positions.get(&name)?].history)
     }
 
-    /// Checks a function that is not total once more, on arbitrary arguments.
-    fn find_causes(&mut self, index: usize) {
+    /// Traces how a function fails on arbitrary arguments, by a new check unless `failures` has it.
+    fn find_causes(&mut self, index: usize, failures: Option<Failures<D>>) {
         if self.summary(index).is_total() {
             return;
         }
-        let failures = self.check(index, &[]);
+        let failures = failures.unwrap_or_else(|| self.check(index, &[]));
         let entry = &self.entries[index];
         let decisive = entry.history.reasons.get(None);
         // Once the call type is empty, each recursive call fails too, but explains nothing.
@@ -292,7 +301,7 @@ impl<'a, D: Domain> Solver<'a, D> {
 }
 
 /// For each member of a component, the members that use it. Empty if it is not recursive.
-fn callers_within(component: &[usize], callees: &[Vec<usize>]) -> FxHashMap<usize, Vec<usize>> {
+fn callers_within(component: &[usize], callees: &[Rc<[usize]>]) -> FxHashMap<usize, Vec<usize>> {
     let mut callers: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
     for &caller in component {
         for callee in callees[caller].iter().filter(|each| component.binary_search(each).is_ok()) {
