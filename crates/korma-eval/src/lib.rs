@@ -1,1 +1,19 @@
-//! A FlatCurry interpreter and the search for failing calls.
+//! A FlatCurry interpreter, and the search for failing calls.
+
+mod evaluate;
+mod heap;
+mod link;
+mod machine;
+mod outcome;
+mod reader;
+mod scope;
+mod typing;
+mod witness;
+mod world;
+
+pub use evaluate::{Completion, Interpreter, Settings};
+pub use outcome::{Failure, Limit, Limits, Outcome, Place, Why};
+pub use scope::{ModuleScope, Namespace, Scope};
+pub use typing::with_default_instances;
+pub use witness::{Query, Witness, Witnesses};
+pub use world::{Console, Question, Script, World};

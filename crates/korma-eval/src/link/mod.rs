@@ -1,0 +1,290 @@
+//! The form of FlatCurry that the machine runs: flat tables in which names are indices and
+//! variables are slots. A function is looked up and compiled when it is first called.
+
+mod builtin;
+mod compile;
+
+use std::sync::Arc;
+
+use korma_base::prelude;
+use korma_flatcurry::{BigInt, Program, QName, SiteId, Symbol};
+use rustc_hash::FxHashMap;
+
+pub(crate) use builtin::{Action, Builtin, Reflection, Stream};
+
+use crate::Place;
+use crate::heap::{Node, Run};
+
+pub(crate) type CodeId = u32;
+pub(crate) type FunctionId = u32;
+pub(crate) type ConstructorId = u32;
+
+pub(crate) const NIL: ConstructorId = 0;
+pub(crate) const CONS: ConstructorId = 1;
+pub(crate) const FALSE: ConstructorId = 2;
+pub(crate) const TRUE: ConstructorId = 3;
+pub(crate) const UNIT: ConstructorId = 4;
+
+pub(crate) struct Linker<'p> {
+    pub program: &'p dyn Program,
+    pub codes: Vec<Code>,
+    /// The argument lists of `codes`.
+    pub operands: Vec<CodeId>,
+    pub cases: Vec<Case>,
+    pub texts: Vec<Arc<str>>,
+    pub integers: Vec<BigInt>,
+    /// For each of `codes`: its function and site.
+    places: Vec<(FunctionId, SiteId)>,
+    functions: Vec<(QName, Option<Body>)>,
+    function_ids: FxHashMap<QName, FunctionId>,
+    constructors: Vec<(QName, u32)>,
+    constructor_ids: FxHashMap<QName, ConstructorId>,
+    references: FxHashMap<Callee, CodeId>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Code {
+    Var(u32),
+    Constant(Node),
+    /// An index into [`Linker::integers`].
+    Integer(u32),
+    List(Run),
+    Call(FunctionId, Run),
+    Construct(ConstructorId, Run),
+    Partial { callee: Callee, arity: u32, arguments: Run },
+    Apply(CodeId, Run),
+    Let { first_slot: u32, values: Run, body: CodeId },
+    Free { slots: Run, body: CodeId },
+    Or(CodeId, CodeId),
+    /// The scrutinee, and an index into [`Linker::cases`].
+    Case(CodeId, u32),
+    Failed,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Callee {
+    Function(FunctionId),
+    Constructor(ConstructorId),
+}
+
+/// Branches that only fail are left out.
+#[derive(Debug)]
+pub(crate) struct Case {
+    pub is_flexible: bool,
+    /// Where a branch puts the fields of its constructor.
+    pub first_slot: u32,
+    pub constructors: Vec<(ConstructorId, CodeId)>,
+    /// Each pattern is a constant or an integer.
+    pub literals: Vec<(CodeId, CodeId)>,
+    pub default: Option<CodeId>,
+    /// Some constructor of the scrutinee's type.
+    pub sample: Option<QName>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Body {
+    Rule { arity: u32, slots: u32, code: CodeId },
+    Builtin { arity: u32, builtin: Builtin },
+    /// An unknown external, or a function that did not compile.
+    Missing { arity: u32 },
+}
+
+const NO_FUNCTION: FunctionId = FunctionId::MAX;
+
+impl<'p> Linker<'p> {
+    pub fn new(program: &'p dyn Program) -> Linker<'p> {
+        let mut linker = Linker {
+            program,
+            codes: Vec::new(),
+            operands: Vec::new(),
+            cases: Vec::new(),
+            texts: Vec::new(),
+            integers: Vec::new(),
+            places: Vec::new(),
+            functions: Vec::new(),
+            function_ids: FxHashMap::default(),
+            constructors: Vec::new(),
+            constructor_ids: FxHashMap::default(),
+            references: FxHashMap::default(),
+        };
+        linker.constructor(prelude!("[]"), 0);
+        linker.constructor(prelude!(":"), 2);
+        for name in [prelude!("False"), prelude!("True"), prelude!("()")] {
+            linker.constructor(name, 0);
+        }
+        linker
+    }
+
+    pub fn function(&mut self, name: QName) -> FunctionId {
+        *self.function_ids.entry(name).or_insert_with(|| {
+            self.functions.push((name, None));
+            self.functions.len() as FunctionId - 1
+        })
+    }
+
+    pub fn constructor(&mut self, name: QName, arity: usize) -> ConstructorId {
+        *self.constructor_ids.entry(name).or_insert_with(|| {
+            self.constructors.push((name, arity as u32));
+            self.constructors.len() as ConstructorId - 1
+        })
+    }
+
+    #[inline]
+    pub fn body(&mut self, function: FunctionId) -> Body {
+        match self.functions[function as usize].1 {
+            Some(body) => body,
+            None => self.link(function),
+        }
+    }
+
+    pub fn function_name(&self, function: FunctionId) -> QName {
+        self.functions[function as usize].0
+    }
+
+    pub fn constructor_name(&self, constructor: ConstructorId) -> QName {
+        self.constructors[constructor as usize].0
+    }
+
+    pub fn constructor_arity(&self, constructor: ConstructorId) -> u32 {
+        self.constructors[constructor as usize].1
+    }
+
+    /// The function or constructor that a partial application was made from, with its arity.
+    pub fn callee(&self, partial: CodeId) -> Option<(Callee, u32)> {
+        match self.codes[partial as usize] {
+            Code::Partial { callee, arity, .. } => Some((callee, arity)),
+            _ => None,
+        }
+    }
+
+    /// Code that names a function or a constructor from outside the program.
+    pub fn reference(&mut self, name: QName) -> CodeId {
+        let declared = self.program.constructor(name);
+        let (callee, arity) = match declared.and_then(|(decl, at)| decl.constructors().get(at)) {
+            Some(constructor) => {
+                let arity = constructor.fields.len();
+                (Callee::Constructor(self.constructor(name, arity)), arity as u32)
+            }
+            None => {
+                let function = self.function(name);
+                (Callee::Function(function), self.body(function).arity())
+            }
+        };
+        if let Some(&code) = self.references.get(&callee) {
+            return code;
+        }
+        let code = match (callee, arity) {
+            (Callee::Function(function), 0) => Code::Call(function, Run::EMPTY),
+            (Callee::Constructor(constructor), 0) => Code::Construct(constructor, Run::EMPTY),
+            _ => Code::Partial { callee, arity, arguments: Run::EMPTY },
+        };
+        let code = self.add(code, NO_FUNCTION, SiteId::NONE);
+        self.references.insert(callee, code);
+        code
+    }
+
+    /// `None` for code from outside the program.
+    pub fn place(&self, code: CodeId) -> Option<Place> {
+        let (function, site) = self.places[code as usize];
+        (function != NO_FUNCTION).then(|| Place { function: self.function_name(function), site })
+    }
+
+    pub fn case(&self, index: u32) -> &Case {
+        &self.cases[index as usize]
+    }
+
+    pub fn case_at(&self, code: CodeId) -> Option<u32> {
+        match self.codes[code as usize] {
+            Code::Case(_, case) => Some(case),
+            _ => None,
+        }
+    }
+
+    /// For a function that was called.
+    pub fn builtin(&self, function: FunctionId) -> Option<Builtin> {
+        match self.functions[function as usize].1 {
+            Some(Body::Builtin { builtin, .. }) => Some(builtin),
+            _ => None,
+        }
+    }
+
+    /// `None` if no code mentions it.
+    pub fn constructor_id(&self, name: QName) -> Option<ConstructorId> {
+        self.constructor_ids.get(&name).copied()
+    }
+
+    pub fn children(&self, code: CodeId) -> Vec<CodeId> {
+        let with = |first: Option<CodeId>, operands: Run| {
+            first.into_iter().chain(self.operands[operands.range()].iter().copied()).collect()
+        };
+        match self.codes[code as usize] {
+            Code::Var(_) | Code::Constant(_) | Code::Integer(_) | Code::Failed => Vec::new(),
+            Code::List(operands)
+            | Code::Call(_, operands)
+            | Code::Construct(_, operands)
+            | Code::Partial { arguments: operands, .. } => with(None, operands),
+            Code::Apply(first, operands) | Code::Let { body: first, values: operands, .. } => {
+                with(Some(first), operands)
+            }
+            Code::Free { body, .. } => vec![body],
+            Code::Or(left, right) => vec![left, right],
+            Code::Case(scrutinee, case) => {
+                let case = self.case(case);
+                let bodies = case.constructors.iter().chain(&case.literals).map(|branch| branch.1);
+                bodies.chain(case.default).chain([scrutinee]).collect()
+            }
+        }
+    }
+
+    /// Defines a function that selects a field, and gives its name.
+    pub fn selector(&mut self, constructor: QName, arity: usize, position: usize) -> QName {
+        let name = Symbol::new(&format!("_field#{}#{position}", constructor.name));
+        let name = QName::new(constructor.module, name);
+        let id = self.function(name);
+        if self.functions[id as usize].1.is_none() {
+            self.functions[id as usize].1 = Some(compile::selector(self, id, constructor, arity, position));
+        }
+        name
+    }
+
+    /// The constructors that have no branch of their own in a case.
+    pub fn unmatched(&mut self, case: u32) -> Vec<ConstructorId> {
+        let program = self.program;
+        let decl = self.case(case).sample.and_then(|sample| program.constructor(sample));
+        let mut others = Vec::new();
+        for constructor in decl.map_or(&[][..], |(decl, _)| decl.constructors()) {
+            let id = self.constructor(constructor.name, constructor.fields.len());
+            if self.case(case).constructors.iter().all(|&(matched, _)| matched != id) {
+                others.push(id);
+            }
+        }
+        others
+    }
+
+    #[cold]
+    fn link(&mut self, id: FunctionId) -> Body {
+        let program = self.program;
+        let body = match program.function(self.function_name(id)) {
+            Some(function) => compile::function(self, id, function),
+            None => Body::Missing { arity: 0 },
+        };
+        self.functions[id as usize].1 = Some(body);
+        body
+    }
+
+    fn add(&mut self, code: Code, function: FunctionId, site: SiteId) -> CodeId {
+        self.codes.push(code);
+        self.places.push((function, site));
+        self.codes.len() as CodeId - 1
+    }
+}
+
+impl Body {
+    pub fn arity(self) -> u32 {
+        match self {
+            Body::Rule { arity, .. } | Body::Builtin { arity, .. } | Body::Missing { arity } => {
+                arity
+            }
+        }
+    }
+}

@@ -1,0 +1,194 @@
+//! The parts of a witness. Each starts as a hole of some type, and is filled when the program
+//! looks at it: with a number, or with a form whose fields are new holes.
+
+use korma_flatcurry::{Literal, Term};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::forms::{Forms, Scalar, constructed};
+use crate::heap::{ARGUMENT_ENV, Node, Ref};
+use crate::machine::{FIRST_UNKNOWN, Machine};
+use crate::typing::TypeId;
+
+pub(super) type HoleId = u32;
+
+/// Holes that play the same part in a witness have the same role: all the conditions of an `If`,
+/// say, or the second characters of all names.
+pub(super) type Role = u32;
+
+#[derive(Default)]
+pub(super) struct Holes {
+    holes: Vec<Hole>,
+    /// The holes that have a form, in the order of filling.
+    filled: Vec<HoleId>,
+    roles: FxHashMap<Position, Role>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Hole {
+    pub ty: TypeId,
+    pub node: Ref,
+    pub role: Role,
+    /// How many elements of its list come before it.
+    offset: u32,
+    /// An index into the forms of the type, and the first of the consecutive holes of its fields.
+    form: Option<(u32, HoleId)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Position {
+    /// The nth hole that is no field of another, among those of its type.
+    Root(TypeId, u32),
+    Input,
+    Field { ty: TypeId, form: u32, field: u32 },
+    Element(Role),
+    Tail(Role),
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct HolesMark {
+    holes: usize,
+    filled: usize,
+}
+
+/// Later elements of a list play the same role as this one.
+const LAST_DISTINCT_ELEMENT: u32 = 2;
+
+const PLAIN_CHARS: &str = "abcxyzABCXYZ0123456789 .-_";
+
+impl Holes {
+    pub fn get(&self, id: HoleId) -> Hole {
+        self.holes[id as usize]
+    }
+
+    pub fn mark(&self) -> HolesMark {
+        HolesMark { holes: self.holes.len(), filled: self.filled.len() }
+    }
+
+    pub fn restore(&mut self, mark: HolesMark) {
+        for id in self.filled.drain(mark.filled..) {
+            self.holes[id as usize].form = None;
+        }
+        self.holes.truncate(mark.holes);
+    }
+
+    /// How many forms have been chosen.
+    pub fn size(&self) -> u32 {
+        self.filled.len() as u32
+    }
+
+    pub fn add(&mut self, machine: &mut Machine, forms: &Forms, ty: TypeId, position: Position) -> HoleId {
+        let next = self.roles.len() as Role;
+        let role = *self.roles.entry(position).or_insert(next);
+        self.add_in_role(machine, forms, ty, role)
+    }
+
+    /// Fills a hole with one of the forms of its type, and gives the first of the new holes.
+    pub fn fill(&mut self, machine: &mut Machine, forms: &mut Forms, id: HoleId, index: u32) -> HoleId {
+        let Hole { ty, node, role, offset, .. } = self.get(id);
+        let form = &forms.of(ty)[index as usize];
+        let first = self.holes.len() as HoleId;
+        let is_cons = form.name == korma_base::prelude!(":");
+        for (field, &field_type) in (0..).zip(&form.fields) {
+            let child = match (is_cons, field) {
+                (true, 0) => self.add(machine, forms, field_type, Position::Element(role)),
+                (true, _) if offset >= LAST_DISTINCT_ELEMENT => self.add_in_role(machine, forms, ty, role),
+                (true, _) => self.add(machine, forms, ty, Position::Tail(role)),
+                _ => self.add(machine, forms, field_type, Position::Field { ty, form: index, field }),
+            };
+            self.holes[child as usize].offset = if is_cons && field == 1 { offset + 1 } else { 0 };
+        }
+        let fields = self.holes[first as usize..].iter().map(|hole| hole.node);
+        let value = match &form.dictionaries {
+            None => machine.construct(form.name, &SmallVec::<[Ref; 8]>::from_iter(fields)),
+            Some(dictionaries) => {
+                let built = dictionaries.iter().map(|term| machine.build(term, ARGUMENT_ENV));
+                let arguments: Vec<Ref> = built.chain(fields).collect();
+                machine.call(form.name, &arguments, ARGUMENT_ENV)
+            }
+        };
+        machine.heap.set(node, Node::Link(value));
+        self.holes[id as usize].form = Some((index, first));
+        self.filled.push(id);
+        first
+    }
+
+    fn add_in_role(&mut self, machine: &mut Machine, forms: &Forms, ty: TypeId, role: Role) -> HoleId {
+        let id = self.holes.len() as HoleId;
+        let node = machine.add_unknown(id, forms.scalar(ty) == Some(Scalar::Char));
+        self.holes.push(Hole { ty, node, role, offset: 0, form: None });
+        id
+    }
+}
+
+/// The values worth trying for an unknown integer or character, plainest first.
+pub(super) fn numbers(machine: &Machine, unknown: Ref, scalar: Scalar) -> impl Iterator<Item = i64> {
+    let (low, high) = machine.range(unknown);
+    let plain = PLAIN_CHARS.chars().map(|c| i64::from(u32::from(c))).filter(move |_| scalar == Scalar::Char);
+    let nearest = if scalar == Scalar::Char { 0x21 } else { 0 }.clamp(low, high);
+    let around = (0..).map(move |step: i64| nearest + if step % 2 == 0 { -step / 2 } else { step / 2 + 1 });
+    plain.chain(around.take(200)).filter(move |&value| machine.admits(unknown, value))
+}
+
+/// Turns holes into terms, with some value for each that is still open.
+pub(super) struct Completion<'a, 'p> {
+    pub holes: &'a Holes,
+    pub machine: &'a Machine<'p>,
+    pub forms: &'a mut Forms<'p>,
+    /// With 0 the values are the smallest; other numbers give other values.
+    pub variant: u32,
+}
+
+impl Completion<'_, '_> {
+    /// `None` if the hole's type has no values.
+    pub fn term(&mut self, id: HoleId) -> Option<Term> {
+        let hole = self.holes.get(id);
+        let seed = self.variant.wrapping_mul(id.wrapping_add(1).wrapping_mul(0x9e37_79b9)) >> 16;
+        if let Some(scalar) = self.forms.scalar(hole.ty) {
+            let value = match self.machine.heap.get(hole.node) {
+                Node::Int(value) => value,
+                Node::Char(code) => code.into(),
+                Node::Float(value) => return Some(Term::Lit(Literal::float(value))),
+                _ => numbers(self.machine, hole.node, scalar).take(seed as usize % 5 + 1).last()?,
+            };
+            return literal(scalar, value);
+        }
+        let Some((index, first)) = hole.form else { return self.any(hole.ty, seed) };
+        let form = &self.forms.of(hole.ty)[index as usize];
+        let fields = (first..).take(form.fields.len()).map(|field| self.term(field));
+        Some(form.term(fields.collect::<Option<_>>()?))
+    }
+
+    /// Replaces the variables that stand for holes in a term of the machine.
+    pub fn substitute(&mut self, term: &Term) -> Option<Term> {
+        let mut children = || term.children().iter().map(|c| self.substitute(c)).collect::<Option<_>>();
+        match term {
+            Term::Free(number) => self.term(number.checked_sub(FIRST_UNKNOWN)?),
+            Term::Constructor(name, _) => Some(constructed(*name, children()?)),
+            Term::List(_) => Some(Term::List(children()?)),
+            Term::Lit(_) => Some(term.clone()),
+            Term::Partial(..) => None,
+        }
+    }
+
+    fn any(&mut self, ty: TypeId, seed: u32) -> Option<Term> {
+        match self.forms.scalar(ty) {
+            Some(Scalar::Char) => literal(Scalar::Char, i64::from(b'a') + i64::from(seed % 3)),
+            Some(scalar) => literal(scalar, (seed % 3).into()),
+            None => {
+                let forms = self.forms.of(ty);
+                let form = forms.get(seed as usize % forms.len().max(1))?;
+                let fields = (0..).zip(&form.fields).map(|(n, &field)| self.any(field, seed >> (4 + n % 8)));
+                Some(form.term(fields.collect::<Option<_>>()?))
+            }
+        }
+    }
+}
+
+fn literal(scalar: Scalar, value: i64) -> Option<Term> {
+    Some(Term::Lit(match scalar {
+        Scalar::Int => Literal::int(value),
+        Scalar::Char => Literal::Char(char::from_u32(u32::try_from(value).ok()?)?),
+        Scalar::Float => Literal::float(value as f64),
+    }))
+}

@@ -1,0 +1,90 @@
+//! The search for a failing call.
+//!
+//! The operation is run on arguments that are holes, as in Lazy SmallCheck (Runciman, Naylor and
+//! Lindblad, 2008). Where it looks at one, the search takes the smallest value and notes the others
+//! for later. For `second xs = head (tail xs)`, the hole `xs` becomes `[]`, and `tail` fails at
+//! once. Had it not, the next run would go back to that point and take `_ : _`.
+//!
+//! What was never looked at gets the smallest value of its type. The finished call is then run
+//! like any other, and is a witness only if it fails there too.
+
+mod candidate;
+mod forms;
+mod holes;
+mod moves;
+mod observe;
+mod search;
+mod text;
+
+use korma_base::with_deep_stack;
+use korma_flatcurry::{Program, QName, Term};
+
+use self::forms::Forms;
+use crate::machine::Machine;
+use crate::typing::{Method, Typing, Usage};
+use crate::{Failure, Place, Scope, Script};
+
+/// Searches for the witnesses of one module's operations. It keeps what it has looked up, but no
+/// result depends on earlier searches.
+pub struct Witnesses<'p> {
+    machine: Machine<'p>,
+    forms: Forms<'p>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Query<'a> {
+    pub operation: QName,
+    /// Whether a call of `error` is a failure.
+    pub error_fails: bool,
+    /// Sites that are on the way to a possible failure. The search steers towards them.
+    pub hints: &'a [Place],
+    /// A site that must be on the failure's chain.
+    pub target: Option<Place>,
+    /// A test that the arguments must pass. They are those of [`Witness::arguments`].
+    pub accept: Option<&'a dyn Fn(&[Term]) -> bool>,
+    pub steps: u64,
+}
+
+/// A call that was run and failed.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Witness {
+    /// A Curry expression in the operation's module. A comment at its end states any input, and
+    /// any module that it names but that is not imported.
+    pub text: String,
+    /// Along the operation's FlatCurry type, dictionaries included.
+    pub arguments: Vec<Term>,
+    pub script: Script,
+    pub failure: Failure,
+}
+
+impl Query<'_> {
+    pub const DEFAULT_STEPS: u64 = 60_000;
+
+    pub fn new(operation: QName) -> Query<'static> {
+        let steps = Query::DEFAULT_STEPS;
+        Query { operation, error_fails: false, hints: &[], target: None, accept: None, steps }
+    }
+}
+
+impl<'p> Witnesses<'p> {
+    pub fn new(program: &'p dyn Program, scope: &'p dyn Scope) -> Witnesses<'p> {
+        Witnesses { machine: Machine::new(program), forms: Forms::new(Typing::new(program, scope)) }
+    }
+
+    /// A failure inside a function argument or a dictionary is not the operation's, and gives no
+    /// witness.
+    pub fn find(&mut self, query: &Query) -> Option<Witness> {
+        with_deep_stack(|| {
+            let usage = self.usage(query.operation)?;
+            search::Search::new(&mut self.machine, &mut self.forms, query, usage).run()
+        })
+    }
+
+    fn usage(&mut self, operation: QName) -> Option<Usage> {
+        let typing = &mut self.forms.typing;
+        typing.types.forget_variables();
+        let signature = typing.signature(typing.program.function(operation)?);
+        let inherited = Method::implemented_by(operation).filter(|method| method.default.is_some());
+        typing.settle(signature, inherited)
+    }
+}

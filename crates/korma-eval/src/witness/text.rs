@@ -1,0 +1,233 @@
+//! Writes a witness as Curry.
+//!
+//! A type variable under a class constraint must be settled by the text, or the call is ambiguous
+//! or reaches another instance. An argument may settle it, as in `succ Blue`. Otherwise one gets an
+//! annotation, as in `maximum ([] :: [Int])`, or else the call does: `toEnum 2 :: Bool`.
+
+use std::collections::BTreeSet;
+
+use korma_base::prelude;
+use korma_flatcurry::{QName, Symbol, Term};
+
+use super::candidate::Candidate;
+use super::observe::Observation;
+use super::search::Search;
+use crate::typing::{Head, Method, TypeId, Types};
+use crate::{Namespace, Scope};
+
+struct Writer<'a> {
+    scope: &'a dyn Scope,
+    types: &'a Types,
+    /// The modules that are named but not imported.
+    missing: BTreeSet<Symbol>,
+}
+
+/// An expression, and how tightly it binds.
+#[derive(PartialEq, Eq)]
+enum Text {
+    Atom(String),
+    Application(String),
+    Annotated(String),
+}
+
+impl Search<'_, '_> {
+    pub fn text(&mut self, candidate: &Candidate) -> Option<String> {
+        let operation = self.query.operation;
+        let name = Method::implemented_by(operation).map_or(operation, |method| method.selector);
+        let arguments = &candidate.arguments[self.usage.dictionaries.len()..];
+        let annotated = self.annotations(name, arguments)?;
+        let types = &self.forms.typing.types;
+        let mut writer = Writer { scope: self.forms.typing.scope, types, missing: BTreeSet::new() };
+        let (parameters, result) = types.split(self.usage.ty, usize::MAX);
+        let written = arguments.iter().zip(parameters).zip(&annotated);
+        let written: Vec<Text> = written
+            .map(|((term, ty), &is_annotated)| writer.argument(term, Some(ty).filter(|_| is_annotated)))
+            .collect();
+        let mut call = writer.name(name).applied_to(written);
+        if annotated[arguments.len()] {
+            call = writer.annotate(call, result);
+        }
+        let mut text = writer.observed(call, &candidate.observations);
+        if !writer.missing.is_empty() {
+            let modules: Vec<&str> = writer.missing.iter().map(|module| module.as_str()).collect();
+            text = format!("{text} -- after :add {}", modules.join(" "));
+        }
+        Some(candidate.script.comment().map_or(text.clone(), |comment| format!("{text} {comment}")))
+    }
+
+    /// For each argument, and then for the result: whether it needs its type.
+    fn annotations(&mut self, name: QName, arguments: &[Term]) -> Option<Vec<bool>> {
+        let typing = &mut self.forms.typing;
+        let declared = typing.signature(typing.program.function(name)?);
+        let types = &typing.types;
+        let (parameters, _) = types.split(declared.ty, usize::MAX);
+        let mut annotated: Vec<bool> = arguments.iter().map(is_overloaded).chain([false]).collect();
+        let mut variables = Vec::new();
+        declared.constraints.iter().for_each(|&constraint| variables_of(types, constraint, &mut variables));
+        for variable in variables {
+            let mut uses = (0..parameters.len().min(arguments.len()))
+                .filter(|&position| types.mentions(parameters[position], variable))
+                .peekable();
+            let first = uses.peek().copied().unwrap_or(arguments.len());
+            let settles = |at: usize| annotated[at] || self.settles(parameters[at], &arguments[at], variable);
+            if !uses.any(settles) {
+                annotated[first] = true;
+            }
+        }
+        Some(annotated)
+    }
+
+    /// Whether a value of the `declared` type shows what `variable` is.
+    fn settles(&self, declared: TypeId, term: &Term, variable: Head) -> bool {
+        let (types, program) = (&self.forms.typing.types, self.forms.typing.program);
+        let inner = types.arguments(declared);
+        match term {
+            Term::Lit(_) => types.head(declared) == variable,
+            Term::Constructor(name, _) if types.head(declared) == variable => {
+                program.constructor(*name).is_some_and(|(decl, _)| decl.parameters.is_empty())
+            }
+            Term::Constructor(name, fields) if name.tuple_width().is_some() && types.is(declared, *name) => {
+                inner.iter().zip(fields).any(|(&ty, field)| self.settles(ty, field, variable))
+            }
+            Term::List(items) if types.is(declared, prelude!("[]")) => {
+                inner.iter().any(|&ty| items.iter().any(|item| self.settles(ty, item, variable)))
+            }
+            _ => false,
+        }
+    }
+}
+
+impl Writer<'_> {
+    fn observed(&mut self, mut value: Text, observations: &[Observation<Term>]) -> String {
+        let mut cases = String::new();
+        for observation in observations {
+            let mut arguments: Vec<Text> = observation.arguments().map(|term| self.argument(term, None)).collect();
+            value = match observation {
+                &Observation::Field { constructor, arity, position } => {
+                    let bound = |name| Term::Partial(QName::new(self.scope.module(), name), Vec::new());
+                    let variable = self.unused_variable(observations);
+                    let field = |at| bound(if at == position { variable } else { Symbol::new("_") });
+                    let pattern = Term::Constructor(constructor, (0..arity).map(field).collect());
+                    let pattern = pattern.spelled(&mut |name| match name == constructor {
+                        true => self.spell(name, Namespace::Value),
+                        false => name.name.to_string(),
+                    });
+                    cases += &format!("case {} of {pattern} -> ", value.into_string());
+                    Text::Atom(variable.to_string())
+                }
+                Observation::Apply(_) => value.applied_to(arguments),
+                Observation::Consume { form, before, .. } => {
+                    arguments.insert(before.len(), value);
+                    self.name(form.name).applied_to(arguments)
+                }
+            };
+        }
+        cases + &value.into_string()
+    }
+
+    /// A name that hides no function of the later arguments.
+    fn unused_variable(&self, observations: &[Observation<Term>]) -> Symbol {
+        let is_used = |name: &str| {
+            observations.iter().any(|observation| {
+                matches!(observation, Observation::Consume { form, .. } if form.name.name.as_str() == name)
+                    || observation.arguments().any(|term| calls(term, &|called| called.name.as_str() == name))
+            })
+        };
+        let names = (0..).map(|primes| format!("f{}", "'".repeat(primes)));
+        Symbol::new(&names.into_iter().find(|name| !is_used(name)).unwrap_or_default())
+    }
+
+    fn argument(&mut self, term: &Term, ty: Option<TypeId>) -> Text {
+        let mut spell = |name| self.spell(name, Namespace::Value);
+        match ty {
+            Some(ty) => {
+                let text = Text::Application(term.spelled(&mut spell));
+                self.annotate(text, ty)
+            }
+            None => Text::Atom(term.spelled_as_argument(&mut spell)),
+        }
+    }
+
+    fn annotate(&mut self, text: Text, ty: TypeId) -> Text {
+        Text::Annotated(format!("{} :: {}", text.into_string(), self.ty(ty).into_string()))
+    }
+
+    fn name(&mut self, name: QName) -> Text {
+        let text = self.spell(name, Namespace::Value);
+        Text::Atom(if name.name.is_operator() { format!("({text})") } else { text })
+    }
+
+    fn ty(&mut self, ty: TypeId) -> Text {
+        let Head::Name(name) = self.types.head(ty) else { return Text::Atom("_".to_owned()) };
+        let mut arguments: Vec<Text> = self.types.arguments(ty).iter().map(|&inner| self.ty(inner)).collect();
+        if self.types.as_function(ty).is_some() {
+            let result = arguments.remove(1).into_string();
+            let parameter = match arguments.remove(0) {
+                function @ Text::Annotated(_) => function.into_atom(),
+                other => other.into_string(),
+            };
+            return Text::Annotated(format!("{parameter} -> {result}"));
+        }
+        let brackets = match name.tuple_width() {
+            Some(width) if width == arguments.len() => ('(', ')'),
+            None if name == prelude!("[]") && arguments.len() == 1 => ('[', ']'),
+            _ => return Text::Atom(self.spell(name, Namespace::Type)).applied_to(arguments),
+        };
+        let items: Vec<String> = arguments.into_iter().map(Text::into_string).collect();
+        Text::Atom(format!("{}{}{}", brackets.0, items.join(", "), brackets.1))
+    }
+
+    fn spell(&mut self, name: QName, namespace: Namespace) -> String {
+        if name.name.as_str().starts_with(['(', '[']) || name == prelude!(":") {
+            return name.name.to_string();
+        }
+        self.scope.spell(name, namespace).unwrap_or_else(|| {
+            self.missing.insert(name.module);
+            name.to_string()
+        })
+    }
+}
+
+impl Text {
+    fn applied_to(self, arguments: Vec<Text>) -> Text {
+        arguments.into_iter().fold(self, |function, argument| {
+            let function = match function {
+                Text::Application(text) => text,
+                other => other.into_atom(),
+            };
+            Text::Application(format!("{function} {}", argument.into_atom()))
+        })
+    }
+
+    fn into_atom(self) -> String {
+        match self {
+            Text::Atom(text) => text,
+            Text::Application(text) | Text::Annotated(text) => format!("({text})"),
+        }
+    }
+
+    fn into_string(self) -> String {
+        let (Text::Atom(text) | Text::Application(text) | Text::Annotated(text)) = self;
+        text
+    }
+}
+
+/// Whether it uses a class constraint that its own text may leave open.
+fn is_overloaded(term: &Term) -> bool {
+    let is_plain = |name: &QName| name.module.as_str() == "Prelude";
+    matches!(term, Term::Partial(name, arguments) if !is_plain(name) && !term.is_dictionary() && arguments.iter().any(Term::is_dictionary))
+        || matches!(term, Term::Partial(name, arguments) if is_plain(name) && arguments.len() == 1 && arguments[0].is_dictionary() && !term.is_dictionary())
+        || term.children().iter().any(is_overloaded)
+}
+
+fn calls(term: &Term, test: &dyn Fn(QName) -> bool) -> bool {
+    matches!(term, Term::Partial(name, _) if test(*name))
+        || term.children().iter().any(|child| calls(child, test))
+}
+
+fn variables_of(types: &Types, ty: TypeId, found: &mut Vec<Head>) {
+    if let variable @ Head::Var(_) = types.head(ty) {
+        found.push(variable);
+    }
+    types.arguments(ty).iter().for_each(|&inner| variables_of(types, inner, found));
+}
