@@ -35,7 +35,10 @@ pub(crate) enum Node {
     /// A function and its arguments, not yet applied.
     Application(Ref, Run),
     /// The rest of a string literal.
-    Text { text: u32, offset: u32 },
+    Text {
+        text: u32,
+        offset: u32,
+    },
     /// The standard input from this position on, not yet read.
     Input(u32),
     /// A thunk under evaluation.
@@ -48,7 +51,12 @@ pub(crate) enum Node {
 
     Data(ConstructorId, Run),
     /// `code` names the function, in the environment `env`.
-    Partial { code: CodeId, env: Env, start: u32, len: u16 },
+    Partial {
+        code: CodeId,
+        env: Env,
+        start: u32,
+        len: u16,
+    },
     Int(i64),
     /// An integer that does not fit [`Node::Int`].
     Big(u32),
@@ -58,12 +66,23 @@ pub(crate) enum Node {
     Action(FunctionId, Env),
     Reference(Ref),
     /// `content` is what is left to read, or what was written, in reverse.
-    Handle { content: Ref, path: Ref, mode: Mode },
+    Handle {
+        content: Ref,
+        path: Ref,
+        mode: Mode,
+    },
     Free,
     /// A part of a witness that has not been chosen yet, with the latest fact about it.
-    Unknown { id: u32, fact: u32 },
+    Unknown {
+        id: u32,
+        fact: u32,
+    },
     /// An unknown number plus a constant, as a character or as an integer.
-    Shifted { base: Ref, by: i32, is_char: bool },
+    Shifted {
+        base: Ref,
+        by: i32,
+        is_char: bool,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

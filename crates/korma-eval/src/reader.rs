@@ -32,9 +32,9 @@ impl<'t> Reader<'t> {
     /// A name of letters, which may be qualified.
     pub fn name(&mut self) -> Option<&'t str> {
         self.rest = self.rest.trim_start();
-        self.rest.starts_with(char::is_alphabetic).then(|| {
-            self.take_while(|c| c.is_alphanumeric() || matches!(c, '_' | '\'' | '.'))
-        })
+        self.rest
+            .starts_with(char::is_alphabetic)
+            .then(|| self.take_while(|c| c.is_alphanumeric() || matches!(c, '_' | '\'' | '.')))
     }
 
     pub fn natural(&mut self) -> Option<BigInt> {
@@ -63,7 +63,9 @@ impl<'t> Reader<'t> {
         self.eat("\"").then_some(())?;
         let mut string = String::new();
         while !self.eat("\"") {
-            if let Some(gap) = self.rest.strip_prefix('\\').filter(|gap| gap.starts_with(char::is_whitespace)) {
+            if let Some(gap) =
+                self.rest.strip_prefix('\\').filter(|gap| gap.starts_with(char::is_whitespace))
+            {
                 self.rest = gap.trim_start().strip_prefix('\\')?;
             } else if !self.eat("\\&") {
                 string.push(self.character()?);
@@ -138,10 +140,17 @@ impl<'t> Reader<'t> {
             return Some(first);
         }
         if self.eat("^") {
-            return self.next().filter(|c| ('@'..='_').contains(c)).map(|c| char::from(c as u8 - b'@'));
+            return self
+                .next()
+                .filter(|c| ('@'..='_').contains(c))
+                .map(|c| char::from(c as u8 - b'@'));
         }
         for (prefix, radix) in [("", 10), ("x", 16), ("o", 8)] {
-            if self.rest.strip_prefix(prefix).is_some_and(|r| r.starts_with(|c: char| c.is_digit(radix))) {
+            if self
+                .rest
+                .strip_prefix(prefix)
+                .is_some_and(|r| r.starts_with(|c: char| c.is_digit(radix)))
+            {
                 self.eat(prefix);
                 let digits = self.take_while(|c| c.is_digit(radix));
                 return char::from_u32(u32::from_str_radix(digits, radix).ok()?);

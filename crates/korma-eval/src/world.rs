@@ -59,7 +59,9 @@ impl Script {
         let script = with_deep_stack(|| Script::read(&mut reader, program));
         Some(script.ok_or_else(|| {
             let rest = show_string(reader.rest());
-            format!("the comment does not read as `{COMMENT}input \"…\"; action = value`, at {rest}")
+            format!(
+                "the comment does not read as `{COMMENT}input \"…\"; action = value`, at {rest}"
+            )
         }))
     }
 
@@ -144,7 +146,9 @@ impl<I: BufRead, O: Write, E: Write> World for Console<I, O, E> {
     fn answer(&mut self, question: &Question) -> Result<Term, String> {
         let text = question.arguments.first().and_then(Term::as_string).unwrap_or_default();
         Ok(match question.name.as_str() {
-            "readFile" => Term::string(&read_file(&text).map_err(|cause| format!("{text}: {cause}"))?),
+            "readFile" => {
+                Term::string(&read_file(&text).map_err(|cause| format!("{text}: {cause}"))?)
+            }
             "doesFileExist" => Term::bool(Path::new(&text).is_file()),
             "doesDirectoryExist" => Term::bool(Path::new(&text).is_dir()),
             "getEnv" => Term::string(&std::env::var(&text).unwrap_or_default()),
@@ -201,7 +205,10 @@ fn trailing_comment(mut expression: &str) -> Option<&str> {
 fn read_file(path: &str) -> std::io::Result<String> {
     const LARGEST: u64 = 8 << 20;
     let mut bytes = Vec::new();
-    std::io::Read::read_to_end(&mut std::io::Read::take(std::fs::File::open(path)?, LARGEST + 1), &mut bytes)?;
+    std::io::Read::read_to_end(
+        &mut std::io::Read::take(std::fs::File::open(path)?, LARGEST + 1),
+        &mut bytes,
+    )?;
     if bytes.len() as u64 > LARGEST {
         return Err(std::io::Error::other("the file is larger than 8 MiB"));
     }

@@ -141,7 +141,8 @@ fn pieces<'a>(term: &'a Term, spell: &mut dyn FnMut(QName) -> String) -> (Vec<Pi
         }
         Term::Constructor(name, arguments) | Term::Partial(name, arguments) => {
             let spelled = spell(*name);
-            let is_operator = spelled.ends_with(|c: char| !c.is_alphanumeric() && !"_')]".contains(c));
+            let is_operator =
+                spelled.ends_with(|c: char| !c.is_alphanumeric() && !"_')]".contains(c));
             let head = if is_operator { format!("({spelled})") } else { spelled };
             let mut pieces = vec![Piece::Name(head)];
             for argument in arguments.iter().filter(|argument| !argument.is_dictionary()) {
@@ -193,7 +194,8 @@ mod tests {
     #[test]
     fn terms_are_written_as_curry() {
         let pair = Term::Constructor(QName::tuple(2), vec![Term::int(-1), Term::string("a\n")]);
-        let section = Term::Partial(prelude!("_impl#+#Prelude.Num#Prelude.Int#"), vec![Term::int(1)]);
+        let section =
+            Term::Partial(prelude!("_impl#+#Prelude.Num#Prelude.Int#"), vec![Term::int(1)]);
         let open = cons(just(Term::int(-1)), cons(Term::Free(0), Term::Free(27)));
         assert_eq!(
             Term::List(vec![pair, just(section), just(open), Term::List(Vec::new())]).to_string(),

@@ -21,7 +21,13 @@ pub(super) fn function(linker: &mut Linker, id: FunctionId, function: &flat::Fun
     }
 }
 
-pub(super) fn selector(linker: &mut Linker, id: FunctionId, constructor: flat::QName, arity: usize, position: usize) -> Body {
+pub(super) fn selector(
+    linker: &mut Linker,
+    id: FunctionId,
+    constructor: flat::QName,
+    arity: usize,
+    position: usize,
+) -> Body {
     let pattern = Pattern::Constructor(constructor, (1..=arity as Var).collect());
     let case = flat::Case {
         kind: flat::CaseKind::Rigid,
@@ -30,7 +36,8 @@ pub(super) fn selector(linker: &mut Linker, id: FunctionId, constructor: flat::Q
         default: None,
         site: SiteId::NONE,
     };
-    Compiler { linker, function: id, slots: Vec::new(), next_slot: 0 }.rule(&[0], &Expr::Case(Box::new(case)))
+    Compiler { linker, function: id, slots: Vec::new(), next_slot: 0 }
+        .rule(&[0], &Expr::Case(Box::new(case)))
 }
 
 struct Compiler<'a, 'p> {
@@ -152,9 +159,7 @@ impl Compiler<'_, '_> {
     fn case(&mut self, case: &flat::Case) -> Code {
         let scrutinee = self.expr(&case.scrutinee);
         let first_slot = self.next_slot;
-        let is_missing = |body: &Expr| {
-            matches!(body, Expr::Comb(comb) if body.is_failed() && comb.site == case.site)
-        };
+        let is_missing = |body: &Expr| matches!(body, Expr::Comb(comb) if body.is_failed() && comb.site == case.site);
         let default = case.default.as_ref().filter(|default| !is_missing(default));
         let (mut constructors, mut literals, mut sample) = (Vec::new(), Vec::new(), None);
         for flat::Branch { pattern, body } in &case.branches {
@@ -163,7 +168,8 @@ impl Compiler<'_, '_> {
                     sample = Some(*name);
                     if default.is_some() || !is_missing(body) {
                         let constructor = self.linker.constructor(*name, fields.len());
-                        constructors.push((constructor, self.alternative(first_slot, fields, body)));
+                        constructors
+                            .push((constructor, self.alternative(first_slot, fields, body)));
                     }
                 }
                 Pattern::Literal(literal) => {

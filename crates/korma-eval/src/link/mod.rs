@@ -51,10 +51,21 @@ pub(crate) enum Code {
     List(Run),
     Call(FunctionId, Run),
     Construct(ConstructorId, Run),
-    Partial { callee: Callee, arity: u32, arguments: Run },
+    Partial {
+        callee: Callee,
+        arity: u32,
+        arguments: Run,
+    },
     Apply(CodeId, Run),
-    Let { first_slot: u32, values: Run, body: CodeId },
-    Free { slots: Run, body: CodeId },
+    Let {
+        first_slot: u32,
+        values: Run,
+        body: CodeId,
+    },
+    Free {
+        slots: Run,
+        body: CodeId,
+    },
     Or(CodeId, CodeId),
     /// The scrutinee, and an index into [`Linker::cases`].
     Case(CodeId, u32),
@@ -83,10 +94,19 @@ pub(crate) struct Case {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Body {
-    Rule { arity: u32, slots: u32, code: CodeId },
-    Builtin { arity: u32, builtin: Builtin },
+    Rule {
+        arity: u32,
+        slots: u32,
+        code: CodeId,
+    },
+    Builtin {
+        arity: u32,
+        builtin: Builtin,
+    },
     /// An unknown external, or a function that did not compile.
-    Missing { arity: u32 },
+    Missing {
+        arity: u32,
+    },
 }
 
 const NO_FUNCTION: FunctionId = FunctionId::MAX;
@@ -242,7 +262,8 @@ impl<'p> Linker<'p> {
         let name = QName::new(constructor.module, name);
         let id = self.function(name);
         if self.functions[id as usize].1.is_none() {
-            self.functions[id as usize].1 = Some(compile::selector(self, id, constructor, arity, position));
+            self.functions[id as usize].1 =
+                Some(compile::selector(self, id, constructor, arity, position));
         }
         name
     }

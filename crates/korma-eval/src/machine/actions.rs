@@ -43,7 +43,8 @@ impl Machine<'_> {
     /// Meets an [`Event::Read`]; `None` is the end of the input.
     pub fn supply_input(&mut self, at: Ref, position: u32, next: Option<char>) {
         let node = next.map_or(Node::constant(NIL), |c| {
-            let fields = [Node::Char(c.into()), Node::Input(position + 1)].map(|n| self.heap.add(n));
+            let fields =
+                [Node::Char(c.into()), Node::Input(position + 1)].map(|n| self.heap.add(n));
             Node::Data(CONS, self.heap.add_slots(&fields))
         });
         self.heap.set(at, node);
@@ -178,7 +179,8 @@ impl Machine<'_> {
                 self.write_file(path, text, mode == Mode::Append, env)
             }
             Action::PutChar if is_writable && at < STREAM_COUNT => {
-                let stream = if at == Stream::Output as Ref { Stream::Output } else { Stream::Errors };
+                let stream =
+                    if at == Stream::Output as Ref { Stream::Output } else { Stream::Errors };
                 self.write(stream, self.heap.variable(env, others))
             }
             Action::PutChar if is_writable => {

@@ -38,7 +38,9 @@ impl Trouble {
         let (name, message) = match self {
             Trouble::Io(error) => return error.clone(),
             Trouble::Failure(why) => (prelude!("FailError"), &why.to_string()),
-            Trouble::Error(text) | Trouble::EncapsulatedError(text) => (prelude!("UserError"), text),
+            Trouble::Error(text) | Trouble::EncapsulatedError(text) => {
+                (prelude!("UserError"), text)
+            }
         };
         Term::Constructor(name, vec![Term::string(message)])
     }

@@ -108,13 +108,25 @@ enum Control {
     /// Evaluates the nodes in some slots to normal form, and whether the arguments of functions too.
     Normalize(Run, bool),
     /// Unifies the nodes in some slots with those from `right` on.
-    Unify { left: Run, right: u32, is_lazy: bool },
+    Unify {
+        left: Run,
+        right: u32,
+        is_lazy: bool,
+    },
     /// Binds a variable to a normalized value.
     Bind(Ref, Ref),
     /// Calls a builtin, or goes on with it after its arguments were normalized.
-    Builtin { function: FunctionId, env: Env, is_prepared: bool },
+    Builtin {
+        function: FunctionId,
+        env: Env,
+        is_prepared: bool,
+    },
     /// Runs an I/O action, likewise.
-    Perform { function: FunctionId, env: Env, is_prepared: bool },
+    Perform {
+        function: FunctionId,
+        env: Env,
+        is_prepared: bool,
+    },
     /// Waits until this node has no free variable.
     AwaitGround(Ref),
     Raise(u32),

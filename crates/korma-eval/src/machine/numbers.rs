@@ -20,9 +20,9 @@ impl Machine<'_> {
                 self.shift(at, 0, primitive == Primitive::Chr).ok_or(Event::Unsupported(None))?
             }
             (Primitive::IntToFloat, Node::Int(value)) => Node::Float(value as f64),
-            (Primitive::IntToFloat, Node::Big(index)) => {
-                Node::Float(num_traits::ToPrimitive::to_f64(self.heap.big(index)).unwrap_or(f64::NAN))
-            }
+            (Primitive::IntToFloat, Node::Big(index)) => Node::Float(
+                num_traits::ToPrimitive::to_f64(self.heap.big(index)).unwrap_or(f64::NAN),
+            ),
             (Primitive::Truncate | Primitive::Round, Node::Float(value)) => {
                 let whole = if primitive == Primitive::Round { value.round() } else { value };
                 let Some(whole) = BigInt::from_f64(whole.trunc()) else {
@@ -34,7 +34,9 @@ impl Machine<'_> {
             (Primitive::Float(FloatFunction::Sqrt), Node::Float(value)) if value < 0.0 => {
                 return self.fail_at_call(Why::NegativeRoot, env);
             }
-            (Primitive::Float(function), Node::Float(value)) => Node::Float(float_function(function)(value)),
+            (Primitive::Float(function), Node::Float(value)) => {
+                Node::Float(float_function(function)(value))
+            }
             _ => return self.await_value(at),
         };
         self.give(result)
@@ -51,14 +53,22 @@ impl Machine<'_> {
         }
         let divides = matches!(
             primitive,
-            Primitive::Div | Primitive::Mod | Primitive::Quot | Primitive::Rem | Primitive::DivideFloat
+            Primitive::Div
+                | Primitive::Mod
+                | Primitive::Quot
+                | Primitive::Rem
+                | Primitive::DivideFloat
         );
         if divides && (right.1 == Node::Int(0) || right.1 == Node::Float(0.0)) {
             return self.fail_at_call(Why::DivisionByZero, env);
         }
         let result = match (left.1, right.1) {
             (Node::Int(a), Node::Int(b)) if let Some(result) = small(primitive, a, b) => result,
-            (Node::Char(a), Node::Char(b)) if let Some(r) = small(primitive, a.into(), b.into()) => r,
+            (Node::Char(a), Node::Char(b))
+                if let Some(r) = small(primitive, a.into(), b.into()) =>
+            {
+                r
+            }
             (Node::Float(a), Node::Float(b)) => float(primitive, a, b),
             (Node::Int(_) | Node::Big(_), Node::Int(_) | Node::Big(_)) => {
                 self.big(primitive, left.1, right.1)?
@@ -113,9 +123,10 @@ impl Machine<'_> {
             _ => return Err(Event::Unsupported(None)),
         };
         let shifted = match (primitive, other) {
-            (Primitive::EqInt | Primitive::EqChar | Primitive::LessEqInt | Primitive::LessEqChar, _)
-                if left.0 == right.0 =>
-            {
+            (
+                Primitive::EqInt | Primitive::EqChar | Primitive::LessEqInt | Primitive::LessEqChar,
+                _,
+            ) if left.0 == right.0 => {
                 return Ok(Node::bool(true));
             }
             (Primitive::EqInt | Primitive::EqChar, _) => {

@@ -8,7 +8,12 @@ use crate::heap::{Env, Node, Ref, Run};
 use crate::link::{Body, Builtin, FALSE, FunctionId, TRUE, UNIT};
 
 impl Machine<'_> {
-    pub(super) fn call_builtin(&mut self, function: FunctionId, env: Env, is_prepared: bool) -> Step {
+    pub(super) fn call_builtin(
+        &mut self,
+        function: FunctionId,
+        env: Env,
+        is_prepared: bool,
+    ) -> Step {
         let Body::Builtin { arity, builtin } = self.linker.body(function) else {
             return Err(Event::Unsupported(Some(function)));
         };
@@ -43,7 +48,13 @@ impl Machine<'_> {
         }
     }
 
-    fn call_primitive(&mut self, primitive: Primitive, is_swapped: bool, env: Env, arity: u32) -> Step {
+    fn call_primitive(
+        &mut self,
+        primitive: Primitive,
+        is_swapped: bool,
+        env: Env,
+        arity: u32,
+    ) -> Step {
         use Primitive as P;
         let argument = |position| self.heap.variable(env, position);
         match primitive {
@@ -119,7 +130,10 @@ fn normalized_parameters(builtin: Builtin, arity: u32) -> Option<std::ops::Range
     use Primitive as P;
     match builtin {
         Builtin::Primitive(P::ApplyNormal | P::ApplyGround, _) => Some(1..2),
-        Builtin::Primitive(P::Error | P::ShowChar | P::ShowString | P::ShowInt | P::ShowFloat, _)
+        Builtin::Primitive(
+            P::Error | P::ShowChar | P::ShowString | P::ShowInt | P::ShowFloat,
+            _,
+        )
         | Builtin::Primitive(P::ReadChar | P::ReadString | P::ReadNat | P::ReadFloat, _)
         | Builtin::Global => Some(0..1),
         Builtin::Reflection(R::IsGround | R::Compare | R::Show | R::Reads) => Some(0..arity),

@@ -144,7 +144,9 @@ impl Machine<'_> {
                     a.get().total_cmp(&b.get())
                 }
                 (Term::Lit(a), Term::Lit(b)) => a.cmp(b),
-                (Term::Constructor(a, _), Term::Constructor(b, _)) => position(*a).cmp(&position(*b)),
+                (Term::Constructor(a, _), Term::Constructor(b, _)) => {
+                    position(*a).cmp(&position(*b))
+                }
                 (Term::Partial(a, _), Term::Partial(b, _)) => a.cmp(b),
                 _ => Ordering::Equal,
             };

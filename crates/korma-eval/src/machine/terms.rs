@@ -193,7 +193,10 @@ impl Machine<'_> {
             Node::Data(constructor, fields) => {
                 slots = fields;
                 let name = self.linker.constructor_name(constructor);
-                Term::Constructor(if constructor == self.open_cons() { prelude!(":") } else { name }, Vec::new())
+                Term::Constructor(
+                    if constructor == self.open_cons() { prelude!(":") } else { name },
+                    Vec::new(),
+                )
             }
             Node::Partial { code, .. } => {
                 (slots, is_captured) = (self.captured(node), true);

@@ -119,7 +119,11 @@ impl Machine<'_> {
         if node != Node::Free {
             // Evaluating the value has bound the variable.
             let pair = self.heap.add_slots(&[variable, value]);
-            return Ok(Control::Unify { left: pair.take(1), right: pair.start + 1, is_lazy: false });
+            return Ok(Control::Unify {
+                left: pair.take(1),
+                right: pair.start + 1,
+                is_lazy: false,
+            });
         }
         if variable != value {
             if self.find_within(value, |at, _| at == variable)?.is_some() {

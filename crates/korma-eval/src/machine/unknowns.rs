@@ -14,7 +14,10 @@ use crate::link::{Action, Builtin, CodeId};
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Demand {
     /// Its head. `near` is what it is compared with; only the head of that is valid.
-    Value { unknown: Ref, near: Option<Node> },
+    Value {
+        unknown: Ref,
+        near: Option<Node>,
+    },
     Comparison(Comparison),
     /// A string that names a file, or a variable of the environment.
     Name(Ref),
@@ -74,10 +77,13 @@ impl Machine<'_> {
 
     /// The case that gets the value which the machine is about to compute.
     pub fn waiting_case(&self) -> Option<u32> {
-        let frame = self.stack().take(NEARBY_FRAMES).find(|frame| !matches!(frame, Frame::Update(_)));
+        let frame =
+            self.stack().take(NEARBY_FRAMES).find(|frame| !matches!(frame, Frame::Update(_)));
         match (frame?, self.state.control) {
             (Frame::Case(code, _), Control::Return(_)) => self.linker.case_at(code),
-            (Frame::Case(code, _), Control::Builtin { .. }) if self.is_comparing() => self.linker.case_at(code),
+            (Frame::Case(code, _), Control::Builtin { .. }) if self.is_comparing() => {
+                self.linker.case_at(code)
+            }
             _ => None,
         }
     }

@@ -67,7 +67,12 @@ impl Typing<'_> {
         Some(Term::Partial(instance, context.collect::<Option<_>>()?))
     }
 
-    fn solve_last_first(&mut self, goals: &[TypeId], inherited: Option<Method>, tries: &mut u32) -> bool {
+    fn solve_last_first(
+        &mut self,
+        goals: &[TypeId],
+        inherited: Option<Method>,
+        tries: &mut u32,
+    ) -> bool {
         let Some((&goal, others)) = goals.split_last() else { return true };
         let mut attempt = |typing: &mut Typing, instance| {
             *tries = tries.checked_sub(1)?;
@@ -94,7 +99,9 @@ impl Typing<'_> {
             _ => None,
         };
         let mut near = vec![wanted.map_or(dictionary.module, |name| name.module)];
-        near.extend([dictionary.module].iter().filter(|module| **module != near[0]).collect::<Vec<_>>());
+        near.extend(
+            [dictionary.module].iter().filter(|module| **module != near[0]).collect::<Vec<_>>(),
+        );
         let mut try_in = |typing: &mut Typing, module: Symbol| {
             typing.candidates(module, &prefix, wanted).into_iter().find_map(|instance| {
                 let mark = typing.types.mark();
@@ -123,10 +130,15 @@ impl Typing<'_> {
                 let types = instance.name.as_str().strip_prefix(prefix)?;
                 let head = types.split('#').next()?;
                 let fits = wanted.is_none_or(|name| {
-                    head.ends_with(name.name.as_str()) || head.starts_with(|c: char| c.is_ascii_digit())
+                    head.ends_with(name.name.as_str())
+                        || head.starts_with(|c: char| c.is_ascii_digit())
                 });
                 let simple = SIMPLE_TYPES.iter().position(|simple| types.starts_with(simple));
-                fits.then_some((simple.unwrap_or(SIMPLE_TYPES.len()), types.matches('#').count(), instance))
+                fits.then_some((
+                    simple.unwrap_or(SIMPLE_TYPES.len()),
+                    types.matches('#').count(),
+                    instance,
+                ))
             })
             .collect();
         ranked.sort_unstable();
@@ -148,7 +160,8 @@ impl Typing<'_> {
             let korma_flatcurry::Body::Rule { expr, .. } = &function.body else { return false };
             let mut calls_default = false;
             expr.walk(&mut |inner| {
-                calls_default |= matches!(inner, Expr::Comb(comb) if Some(comb.name) == method.default);
+                calls_default |=
+                    matches!(inner, Expr::Comb(comb) if Some(comb.name) == method.default);
             });
             calls_default
         })
@@ -178,7 +191,8 @@ mod tests {
 
     #[test]
     fn a_method_is_named_by_its_implementations() {
-        let selector = |name| Method::implemented_by(name).map(|method| method.selector.to_string());
+        let selector =
+            |name| Method::implemented_by(name).map(|method| method.selector.to_string());
         assert_eq!(selector(prelude!("_impl#<#>#A.B.Class#[]#0##")).as_deref(), Some("A.B.<#>"));
         assert_eq!(selector(prelude!("_def#show#Prelude.Show")).as_deref(), Some("Prelude.show"));
         assert_eq!(selector(prelude!("show")), None);

@@ -121,7 +121,9 @@ impl Types {
                 let arguments: Arguments =
                     arguments.iter().map(|inner| self.convert(inner, renaming, program)).collect();
                 match arguments.split_first() {
-                    Some((&applied, rest)) if *name == prelude!("Apply") => self.apply(applied, rest),
+                    Some((&applied, rest)) if *name == prelude!("Apply") => {
+                        self.apply(applied, rest)
+                    }
                     _ => self.expand(*name, &arguments, renaming.expansions, program),
                 }
             }
@@ -162,7 +164,8 @@ impl Types {
             return true;
         }
         let is_shorter_variable = |a, b| {
-            matches!(self.head(a), Head::Var(_)) && self.arguments(a).len() <= self.arguments(b).len()
+            matches!(self.head(a), Head::Var(_))
+                && self.arguments(a).len() <= self.arguments(b).len()
         };
         if !is_shorter_variable(left, right) {
             std::mem::swap(&mut left, &mut right);
@@ -214,7 +217,13 @@ impl Types {
         }
     }
 
-    fn expand(&mut self, name: QName, arguments: &[TypeId], depth: u32, program: &dyn Program) -> TypeId {
+    fn expand(
+        &mut self,
+        name: QName,
+        arguments: &[TypeId],
+        depth: u32,
+        program: &dyn Program,
+    ) -> TypeId {
         if let Some(decl) = program.type_decl(name)
             && let TypeDefinition::Synonym(meaning) = &decl.definition
             && decl.parameters.len() <= arguments.len()
@@ -222,7 +231,8 @@ impl Types {
         {
             let parameters = decl.parameters.iter().map(|(variable, _)| *variable);
             let given = Renaming::given(parameters.zip(arguments.iter().copied()));
-            let expanded = self.convert(meaning, &mut Renaming { expansions: depth + 1, ..given }, program);
+            let expanded =
+                self.convert(meaning, &mut Renaming { expansions: depth + 1, ..given }, program);
             return self.apply(expanded, &arguments[decl.parameters.len()..]);
         }
         self.named(name, arguments)

@@ -57,13 +57,21 @@ impl Search<'_, '_> {
         let root = self.build(&candidate);
         let mut found: Option<Failure> = None;
         let target = self.query.target;
-        explore(self.machine, root, self.query.error_fails, &mut world, &mut |outcome| match outcome {
-            Outcome::Failure(failure) if target.is_none_or(|at| failure.chain.contains(&at)) => {
-                found = Some(failure);
-                ControlFlow::Break(())
-            }
-            _ => ControlFlow::Continue(()),
-        });
+        explore(
+            self.machine,
+            root,
+            self.query.error_fails,
+            &mut world,
+            &mut |outcome| match outcome {
+                Outcome::Failure(failure)
+                    if target.is_none_or(|at| failure.chain.contains(&at)) =>
+                {
+                    found = Some(failure);
+                    ControlFlow::Break(())
+                }
+                _ => ControlFlow::Continue(()),
+            },
+        );
         self.fuel = self.fuel.saturating_sub(steps - self.machine.fuel);
         let failure = found?;
         let text = self.text(&candidate)?;
@@ -90,7 +98,8 @@ impl Search<'_, '_> {
         }
         for (question, hole) in &self.call.questions {
             let arguments = question.arguments.iter().map(|term| completion.substitute(term));
-            let question = Question { name: question.name, arguments: arguments.collect::<Option<_>>()? };
+            let question =
+                Question { name: question.name, arguments: arguments.collect::<Option<_>>()? };
             if script.answers.iter().all(|(asked, _)| *asked != question) {
                 script.answers.push((question, completion.term(*hole)?));
             }
@@ -104,24 +113,30 @@ impl Search<'_, '_> {
             candidate.arguments.iter().map(|term| machine.build(term, ARGUMENT_ENV)).collect();
         let call = machine.call(self.query.operation, &arguments, ROOT_ENV);
         candidate.observations.iter().fold(call, |value, observation| {
-            observation.build(machine, value, &mut |machine, term| machine.build(term, ARGUMENT_ENV))
+            observation
+                .build(machine, value, &mut |machine, term| machine.build(term, ARGUMENT_ENV))
         })
     }
 
     /// Whether an argument that calls functions has a value on all its branches.
     fn is_total(&mut self, argument: &Term) -> bool {
         let is_own_total = |name: &korma_flatcurry::QName| name.module.as_str() == "Prelude";
-        if !matches!(argument, Term::Partial(name, _) if !is_own_total(name) && !argument.is_dictionary()) {
+        if !matches!(argument, Term::Partial(name, _) if !is_own_total(name) && !argument.is_dictionary())
+        {
             return argument.children().iter().all(|child| self.is_total(child));
         }
         self.machine.reset(Limits { steps: STEPS_FOR_AN_ARGUMENT, ..LIMITS });
         let root = self.machine.build(argument, ROOT_ENV);
-        let completion = explore(self.machine, root, true, &mut Script::default(), &mut |outcome| {
-            match outcome {
+        let completion = explore(
+            self.machine,
+            root,
+            true,
+            &mut Script::default(),
+            &mut |outcome| match outcome {
                 Outcome::Value(_) => ControlFlow::Continue(()),
                 _ => ControlFlow::Break(()),
-            }
-        });
+            },
+        );
         self.fuel = self.fuel.saturating_sub(STEPS_FOR_AN_ARGUMENT - self.machine.fuel);
         completion == crate::Completion::Finished
     }

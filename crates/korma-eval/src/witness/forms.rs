@@ -95,7 +95,8 @@ impl<'p> Forms<'p> {
     /// The types of a constructor's fields, if the module can write it.
     pub fn fields(&mut self, ty: TypeId, constructor: QName) -> Option<Vec<TypeId>> {
         let forms = self.unordered(ty);
-        let form = forms.iter().find(|form| form.name == constructor && form.dictionaries.is_none());
+        let form =
+            forms.iter().find(|form| form.name == constructor && form.dictionaries.is_none());
         form.map(|form| form.fields.clone())
     }
 
@@ -187,9 +188,15 @@ impl<'p> Forms<'p> {
             forms.push(plain(prelude!("const"), Vec::new()));
         }
         if matches!(self.scalar(parameter), Some(Scalar::Int | Scalar::Char)) {
-            let tests =
-                [(prelude!("=="), 1), (prelude!("=="), 0), (prelude!("<="), 0), (prelude!("compare"), 0)];
-            forms.extend(tests.into_iter().filter_map(|(name, given)| self.producer(name, given, ty)));
+            let tests = [
+                (prelude!("=="), 1),
+                (prelude!("=="), 0),
+                (prelude!("<="), 0),
+                (prelude!("compare"), 0),
+            ];
+            forms.extend(
+                tests.into_iter().filter_map(|(name, given)| self.producer(name, given, ty)),
+            );
         }
         forms
     }
@@ -201,12 +208,19 @@ impl<'p> Forms<'p> {
             let Some(function) = self.typing.program.function(name) else { continue };
             let (parameters, result) = function.ty.split_arrows();
             if matches!(result, korma_flatcurry::Type::Cons(made, _) if Head::Name(*made) == head) {
-                forms.extend(self.producer(name, parameters.len() - function.dictionary_count(), ty));
+                forms.extend(self.producer(
+                    name,
+                    parameters.len() - function.dictionary_count(),
+                    ty,
+                ));
             }
         }
         // One of each signature, since the others mostly differ in a constant.
-        let is_recursive = |form: &Form| form.fields.iter().any(|&f| self.typing.types.mentions(f, head));
-        forms.sort_by_key(|form| (is_recursive(form), form.fields.len(), form.name.name.as_str() != "empty"));
+        let is_recursive =
+            |form: &Form| form.fields.iter().any(|&f| self.typing.types.mentions(f, head));
+        forms.sort_by_key(|form| {
+            (is_recursive(form), form.fields.len(), form.name.name.as_str() != "empty")
+        });
         let mut distinct: Vec<Form> = Vec::new();
         for form in forms {
             let alike = distinct.iter().filter(|known| known.fields == form.fields).count();

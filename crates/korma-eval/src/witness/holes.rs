@@ -40,7 +40,11 @@ pub(super) enum Position {
     /// The nth hole that is no field of another, among those of its type.
     Root(TypeId, u32),
     Input,
-    Field { ty: TypeId, form: u32, field: u32 },
+    Field {
+        ty: TypeId,
+        form: u32,
+        field: u32,
+    },
     Element(Role),
     Tail(Role),
 }
@@ -77,14 +81,26 @@ impl Holes {
         self.filled.len() as u32
     }
 
-    pub fn add(&mut self, machine: &mut Machine, forms: &Forms, ty: TypeId, position: Position) -> HoleId {
+    pub fn add(
+        &mut self,
+        machine: &mut Machine,
+        forms: &Forms,
+        ty: TypeId,
+        position: Position,
+    ) -> HoleId {
         let next = self.roles.len() as Role;
         let role = *self.roles.entry(position).or_insert(next);
         self.add_in_role(machine, forms, ty, role)
     }
 
     /// Fills a hole with one of the forms of its type, and gives the first of the new holes.
-    pub fn fill(&mut self, machine: &mut Machine, forms: &mut Forms, id: HoleId, index: u32) -> HoleId {
+    pub fn fill(
+        &mut self,
+        machine: &mut Machine,
+        forms: &mut Forms,
+        id: HoleId,
+        index: u32,
+    ) -> HoleId {
         let Hole { ty, node, role, offset, .. } = self.get(id);
         let form = &forms.of(ty)[index as usize];
         let first = self.holes.len() as HoleId;
@@ -92,9 +108,13 @@ impl Holes {
         for (field, &field_type) in (0..).zip(&form.fields) {
             let child = match (is_cons, field) {
                 (true, 0) => self.add(machine, forms, field_type, Position::Element(role)),
-                (true, _) if offset >= LAST_DISTINCT_ELEMENT => self.add_in_role(machine, forms, ty, role),
+                (true, _) if offset >= LAST_DISTINCT_ELEMENT => {
+                    self.add_in_role(machine, forms, ty, role)
+                }
                 (true, _) => self.add(machine, forms, ty, Position::Tail(role)),
-                _ => self.add(machine, forms, field_type, Position::Field { ty, form: index, field }),
+                _ => {
+                    self.add(machine, forms, field_type, Position::Field { ty, form: index, field })
+                }
             };
             self.holes[child as usize].offset = if is_cons && field == 1 { offset + 1 } else { 0 };
         }
@@ -113,7 +133,13 @@ impl Holes {
         first
     }
 
-    fn add_in_role(&mut self, machine: &mut Machine, forms: &Forms, ty: TypeId, role: Role) -> HoleId {
+    fn add_in_role(
+        &mut self,
+        machine: &mut Machine,
+        forms: &Forms,
+        ty: TypeId,
+        role: Role,
+    ) -> HoleId {
         let id = self.holes.len() as HoleId;
         let node = machine.add_unknown(id, forms.scalar(ty) == Some(Scalar::Char));
         self.holes.push(Hole { ty, node, role, offset: 0, form: None });
@@ -122,11 +148,19 @@ impl Holes {
 }
 
 /// The values worth trying for an unknown integer or character, plainest first.
-pub(super) fn numbers(machine: &Machine, unknown: Ref, scalar: Scalar) -> impl Iterator<Item = i64> {
+pub(super) fn numbers(
+    machine: &Machine,
+    unknown: Ref,
+    scalar: Scalar,
+) -> impl Iterator<Item = i64> {
     let (low, high) = machine.range(unknown);
-    let plain = PLAIN_CHARS.chars().map(|c| i64::from(u32::from(c))).filter(move |_| scalar == Scalar::Char);
+    let plain = PLAIN_CHARS
+        .chars()
+        .map(|c| i64::from(u32::from(c)))
+        .filter(move |_| scalar == Scalar::Char);
     let nearest = if scalar == Scalar::Char { 0x21 } else { 0 }.clamp(low, high);
-    let around = (0..).map(move |step: i64| nearest + if step % 2 == 0 { -step / 2 } else { step / 2 + 1 });
+    let around =
+        (0..).map(move |step: i64| nearest + if step % 2 == 0 { -step / 2 } else { step / 2 + 1 });
     plain.chain(around.take(200)).filter(move |&value| machine.admits(unknown, value))
 }
 
@@ -161,7 +195,8 @@ impl Completion<'_, '_> {
 
     /// Replaces the variables that stand for holes in a term of the machine.
     pub fn substitute(&mut self, term: &Term) -> Option<Term> {
-        let mut children = || term.children().iter().map(|c| self.substitute(c)).collect::<Option<_>>();
+        let mut children =
+            || term.children().iter().map(|c| self.substitute(c)).collect::<Option<_>>();
         match term {
             Term::Free(number) => self.term(number.checked_sub(FIRST_UNKNOWN)?),
             Term::Constructor(name, _) => Some(constructed(*name, children()?)),
@@ -178,7 +213,8 @@ impl Completion<'_, '_> {
             None => {
                 let forms = self.forms.of(ty);
                 let form = forms.get(seed as usize % forms.len().max(1))?;
-                let fields = (0..).zip(&form.fields).map(|(n, &field)| self.any(field, seed >> (4 + n % 8)));
+                let fields =
+                    (0..).zip(&form.fields).map(|(n, &field)| self.any(field, seed >> (4 + n % 8)));
                 Some(form.term(fields.collect::<Option<_>>()?))
             }
         }

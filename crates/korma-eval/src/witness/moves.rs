@@ -78,8 +78,11 @@ impl Search<'_, '_> {
         let key = |value, variant| Key { site, role: Some(hole.role), value, variant };
         if let Some(scalar) = self.forms.scalar(hole.ty) {
             let nodes = (0..).zip(self.scalars(hole.node, scalar, near));
-            let offer = |(n, node)| {
-                Offer { action: Move::Set(hole.node, node), key: key(0, n), cost: 4 * n, urgency: 0 }
+            let offer = |(n, node)| Offer {
+                action: Move::Set(hole.node, node),
+                key: key(0, n),
+                cost: 4 * n,
+                urgency: 0,
             };
             return nodes.map(offer).collect();
         }
@@ -94,7 +97,8 @@ impl Search<'_, '_> {
             let cost = form.fields.len().min(2) as u32;
             offers.push(Offer { action: Move::Fill(id, index), key: key(0, index), cost, urgency });
         }
-        if self.machine.is_reading_char() && forms.first().is_some_and(|f| f.name == prelude!("[]")) {
+        if self.machine.is_reading_char() && forms.first().is_some_and(|f| f.name == prelude!("[]"))
+        {
             offers.reverse();
         }
         offers
@@ -109,20 +113,25 @@ impl Search<'_, '_> {
         };
         if scalar == Scalar::Float {
             FLOATS.into_iter().for_each(|value| add(Node::Float(value)));
-            if let Some(Node::Float(value)) = near && value.is_finite() {
+            if let Some(Node::Float(value)) = near
+                && value.is_finite()
+            {
                 [value, value + 1.0, value - 1.0].into_iter().for_each(|v| add(Node::Float(v)));
             }
             return nodes;
         }
         let (low, high) = self.machine.range(unknown);
-        let plainest = numbers(self.machine, unknown, scalar).take(if scalar == Scalar::Int { 4 } else { 2 });
+        let plainest =
+            numbers(self.machine, unknown, scalar).take(if scalar == Scalar::Int { 4 } else { 2 });
         let others: SmallVec<[i64; 8]> = match (scalar, near) {
             (Scalar::Char, _) => OTHER_CHARS.iter().map(|&c| i64::from(u32::from(c))).collect(),
             (_, Some(Node::Int(value))) => LARGER_INTEGERS.into_iter().chain([value]).collect(),
             _ => LARGER_INTEGERS.into_iter().collect(),
         };
         let ends = [low, high].into_iter().filter(|end| (1..0xd800).contains(&end.abs()));
-        for value in plainest.chain(others.into_iter().chain(ends).filter(|&v| self.machine.admits(unknown, v))) {
+        for value in plainest
+            .chain(others.into_iter().chain(ends).filter(|&v| self.machine.admits(unknown, v)))
+        {
             add(if scalar == Scalar::Char { Node::Char(value as u32) } else { Node::Int(value) });
         }
         nodes
@@ -131,11 +140,17 @@ impl Search<'_, '_> {
     /// The answer that holds for the plainest value comes first, but a line of input ends.
     fn answers(&mut self, comparison: Comparison, site: Option<CodeId>) -> Offers {
         let Comparison { unknown, relation, bound } = comparison;
-        let Some(hole) = self.hole_at(unknown).map(|id| self.holes.get(id)) else { return Offers::new() };
+        let Some(hole) = self.hole_at(unknown).map(|id| self.holes.get(id)) else {
+            return Offers::new();
+        };
         let scalar = self.forms.scalar(hole.ty).unwrap_or(Scalar::Int);
         let plainest = numbers(self.machine, unknown, scalar).next().unwrap_or(bound);
         let holds_plainly = match relation {
-            Relation::Equal if scalar == Scalar::Char && bound == 10 && self.call.progress.input.is_some() => true,
+            Relation::Equal
+                if scalar == Scalar::Char && bound == 10 && self.call.progress.input.is_some() =>
+            {
+                true
+            }
             Relation::Equal => plainest == bound,
             Relation::AtMost => plainest <= bound,
             Relation::AtLeast => plainest >= bound,
@@ -161,7 +176,9 @@ impl Search<'_, '_> {
         match literals.iter().find(|&&(pattern, _)| is_bound(pattern)) {
             Some(&(_, body)) if holds => self.leads_to_hint(body).into(),
             Some(_) => 2,
-            None if literals.is_empty() => self.urgency(case, Some(if holds { TRUE } else { FALSE })).min(1),
+            None if literals.is_empty() => {
+                self.urgency(case, Some(if holds { TRUE } else { FALSE })).min(1)
+            }
             None => 0,
         }
     }
@@ -185,9 +202,10 @@ impl Search<'_, '_> {
         }
         let linker = &self.machine.linker;
         let place = linker.place(code);
-        let leads = self.query.hints.iter().any(|hint| place.is_some_and(|p| p.function == hint.function))
-            && (place.is_some_and(|place| self.query.hints.contains(&place))
-                || linker.children(code).into_iter().any(|child| self.leads_to_hint(child)));
+        let leads =
+            self.query.hints.iter().any(|hint| place.is_some_and(|p| p.function == hint.function))
+                && (place.is_some_and(|place| self.query.hints.contains(&place))
+                    || linker.children(code).into_iter().any(|child| self.leads_to_hint(child)));
         self.hinted.insert(code, leads);
         leads
     }

@@ -14,10 +14,18 @@ use crate::typing::TypeId;
 /// One step from a result to the next. `A` stands for a further argument.
 #[derive(Clone, Debug)]
 pub(super) enum Observation<A = HoleId> {
-    Field { constructor: QName, arity: usize, position: usize },
+    Field {
+        constructor: QName,
+        arity: usize,
+        position: usize,
+    },
     Apply(Vec<A>),
     /// Passes it to a function, with these arguments before and after it.
-    Consume { form: Form, before: Vec<A>, after: Vec<A> },
+    Consume {
+        form: Form,
+        before: Vec<A>,
+        after: Vec<A>,
+    },
 }
 
 /// A part of a result that evaluation has left unfinished.
@@ -44,7 +52,9 @@ impl Search<'_, '_> {
                 progress.stage = Stage::Effects;
                 self.machine.aim_at_effects(value);
             }
-            Stage::Value => return (self.call.observations.len() < MOST_OBSERVATIONS).then_some(false),
+            Stage::Value => {
+                return (self.call.observations.len() < MOST_OBSERVATIONS).then_some(false);
+            }
             Stage::Effects => {
                 progress.stage = Stage::Result;
                 self.machine.aim_at_value(value);
@@ -66,17 +76,28 @@ impl Search<'_, '_> {
             let (at, ty, path) = pending[next].clone();
             next += 1;
             match self.machine.heap.follow(at).1 {
-                Node::Partial { .. } | Node::Action(..) => found.push(Latent { path, ty, consumer: None }),
+                Node::Partial { .. } | Node::Action(..) => {
+                    found.push(Latent { path, ty, consumer: None })
+                }
                 Node::Data(constructor, fields) if self.holds_function(at) => {
                     let constructor = self.machine.linker.constructor_name(constructor);
                     let Some(types) = self.forms.fields(ty, constructor) else {
                         let consumers = 0..self.forms.consumers(ty).len();
-                        found.extend(consumers.map(|n| Latent { path: path.clone(), ty, consumer: Some(n) }));
+                        found.extend(consumers.map(|n| Latent {
+                            path: path.clone(),
+                            ty,
+                            consumer: Some(n),
+                        }));
                         continue;
                     };
                     for (position, (slot, &ty)) in fields.range().zip(&types).enumerate() {
-                        let field = Observation::Field { constructor, arity: types.len(), position };
-                        pending.push((self.machine.heap.slots[slot], ty, [&path[..], &[field]].concat()));
+                        let field =
+                            Observation::Field { constructor, arity: types.len(), position };
+                        pending.push((
+                            self.machine.heap.slots[slot],
+                            ty,
+                            [&path[..], &[field]].concat(),
+                        ));
                     }
                 }
                 _ => {}
@@ -86,7 +107,8 @@ impl Search<'_, '_> {
     }
 
     pub fn observe(&mut self, mut value: Ref, index: u32) -> Option<()> {
-        let Latent { mut path, ty, consumer } = self.observable(value).into_iter().nth(index as usize)?;
+        let Latent { mut path, ty, consumer } =
+            self.observable(value).into_iter().nth(index as usize)?;
         let (mut parameters, mut result) = self.forms.typing.types.split(ty, usize::MAX);
         let consumer = consumer.map(|index| self.forms.consumers(ty)[index].clone());
         if let Some(consumer) = &consumer {
@@ -105,7 +127,8 @@ impl Search<'_, '_> {
             None => path.push(Observation::Apply(before)),
         }
         for observation in path {
-            value = observation.build(self.machine, value, &mut |_, &hole| self.holes.get(hole).node);
+            value =
+                observation.build(self.machine, value, &mut |_, &hole| self.holes.get(hole).node);
             self.call.observations.push(observation);
         }
         self.call.progress.result = result;
@@ -121,7 +144,9 @@ impl Search<'_, '_> {
             match pending.pop().map(|at| heap.follow(at).1) {
                 Some(Node::Partial { env: ARGUMENT_ENV, .. }) => {}
                 Some(Node::Partial { .. } | Node::Action(..)) => return true,
-                Some(Node::Data(_, fields)) => pending.extend(heap.slots[fields.range()].iter().rev().copied()),
+                Some(Node::Data(_, fields)) => {
+                    pending.extend(heap.slots[fields.range()].iter().rev().copied())
+                }
                 Some(_) => {}
                 None => break,
             }
@@ -147,9 +172,11 @@ impl<A> Observation<A> {
                 Observation::Field { constructor, arity, position }
             }
             Observation::Apply(arguments) => Observation::Apply(map_all(arguments)?),
-            Observation::Consume { form, before, after } => {
-                Observation::Consume { form: form.clone(), before: map_all(before)?, after: map_all(after)? }
-            }
+            Observation::Consume { form, before, after } => Observation::Consume {
+                form: form.clone(),
+                before: map_all(before)?,
+                after: map_all(after)?,
+            },
         })
     }
 
@@ -160,7 +187,8 @@ impl<A> Observation<A> {
         value: Ref,
         node_of: &mut dyn FnMut(&mut Machine, &A) -> Ref,
     ) -> Ref {
-        let mut nodes: Vec<Ref> = self.arguments().map(|argument| node_of(machine, argument)).collect();
+        let mut nodes: Vec<Ref> =
+            self.arguments().map(|argument| node_of(machine, argument)).collect();
         match self {
             &Observation::Field { constructor, arity, position } => {
                 let selector = machine.linker.selector(constructor, arity, position);

@@ -202,8 +202,10 @@ impl<'a, 'p> Search<'a, 'p> {
         let (parameters, result) = self.forms.typing.types.split(self.usage.ty, usize::MAX);
         let numbered = parameters.into_iter().enumerate();
         let arguments: Vec<HoleId> = numbered.map(|(n, ty)| self.add_root_hole(ty, n)).collect();
-        let dictionaries = self.usage.dictionaries.iter().map(|d| self.machine.build(d, ARGUMENT_ENV));
-        let nodes: Vec<Ref> = dictionaries.chain(arguments.iter().map(|&id| self.holes.get(id).node)).collect();
+        let dictionaries =
+            self.usage.dictionaries.iter().map(|d| self.machine.build(d, ARGUMENT_ENV));
+        let nodes: Vec<Ref> =
+            dictionaries.chain(arguments.iter().map(|&id| self.holes.get(id).node)).collect();
         let root = self.machine.call(self.query.operation, &nodes, ROOT_ENV);
         self.machine.aim_at_value(root);
         let progress = Progress { result, ..Progress::default() };
@@ -265,7 +267,8 @@ impl<'a, 'p> Search<'a, 'p> {
         let ty = match asked.function {
             Some(function) => {
                 let typing = &mut self.forms.typing;
-                let function = typing.program.function(self.machine.linker.function_name(function))?;
+                let function =
+                    typing.program.function(self.machine.linker.function_name(function))?;
                 let signature = typing.signature(function);
                 let (_, action) = typing.types.split(signature.ty, usize::MAX);
                 let result = *typing.types.arguments(action).first()?;
@@ -321,7 +324,8 @@ impl<'a, 'p> Search<'a, 'p> {
 
     fn preferred(&self, offers: &[Offer]) -> Option<usize> {
         let is_new = |offer: &Offer| !self.taken.contains_key(&offer.key);
-        let steered = offers.iter().enumerate().filter(|(_, offer)| offer.urgency > 0 && is_new(offer));
+        let steered =
+            offers.iter().enumerate().filter(|(_, offer)| offer.urgency > 0 && is_new(offer));
         let steered = steered.min_by_key(|(_, offer)| Reverse(offer.urgency));
         steered.map(|(position, _)| position).or((!offers.is_empty()).then_some(0))
     }
@@ -363,7 +367,9 @@ impl<'a, 'p> Search<'a, 'p> {
     fn make(&mut self, event: Event, action: Move) -> Option<()> {
         match (event, action) {
             (_, Move::Choose(alternative)) => self.machine.choose(alternative),
-            (_, Move::Fill(hole, form)) => _ = self.holes.fill(self.machine, self.forms, hole, form),
+            (_, Move::Fill(hole, form)) => {
+                _ = self.holes.fill(self.machine, self.forms, hole, form)
+            }
             (_, Move::Set(unknown, node)) => self.machine.heap.set(unknown, node),
             (Event::Demand(Demand::Comparison(comparison)), Move::Assume(holds)) => {
                 self.machine.assume(comparison, holds);

@@ -41,7 +41,9 @@ impl Search<'_, '_> {
         let (parameters, result) = types.split(self.usage.ty, usize::MAX);
         let written = arguments.iter().zip(parameters).zip(&annotated);
         let written: Vec<Text> = written
-            .map(|((term, ty), &is_annotated)| writer.argument(term, Some(ty).filter(|_| is_annotated)))
+            .map(|((term, ty), &is_annotated)| {
+                writer.argument(term, Some(ty).filter(|_| is_annotated))
+            })
             .collect();
         let mut call = writer.name(name).applied_to(written);
         if annotated[arguments.len()] {
@@ -59,17 +61,21 @@ impl Search<'_, '_> {
     fn annotations(&mut self, name: QName, arguments: &[Term]) -> Option<Vec<bool>> {
         let typing = &mut self.forms.typing;
         let declared = typing.signature(typing.program.function(name)?);
-        let types = &typing.types;
+        let types = &self.forms.typing.types;
         let (parameters, _) = types.split(declared.ty, usize::MAX);
         let mut annotated: Vec<bool> = arguments.iter().map(is_overloaded).chain([false]).collect();
         let mut variables = Vec::new();
-        declared.constraints.iter().for_each(|&constraint| variables_of(types, constraint, &mut variables));
+        declared
+            .constraints
+            .iter()
+            .for_each(|&constraint| variables_of(types, constraint, &mut variables));
         for variable in variables {
             let mut uses = (0..parameters.len().min(arguments.len()))
                 .filter(|&position| types.mentions(parameters[position], variable))
                 .peekable();
             let first = uses.peek().copied().unwrap_or(arguments.len());
-            let settles = |at: usize| annotated[at] || self.settles(parameters[at], &arguments[at], variable);
+            let settles =
+                |at: usize| annotated[at] || self.settles(parameters[at], &arguments[at], variable);
             if !uses.any(settles) {
                 annotated[first] = true;
             }
@@ -86,7 +92,9 @@ impl Search<'_, '_> {
             Term::Constructor(name, _) if types.head(declared) == variable => {
                 program.constructor(*name).is_some_and(|(decl, _)| decl.parameters.is_empty())
             }
-            Term::Constructor(name, fields) if name.tuple_width().is_some() && types.is(declared, *name) => {
+            Term::Constructor(name, fields)
+                if name.tuple_width().is_some() && types.is(declared, *name) =>
+            {
                 inner.iter().zip(fields).any(|(&ty, field)| self.settles(ty, field, variable))
             }
             Term::List(items) if types.is(declared, prelude!("[]")) => {
@@ -101,12 +109,15 @@ impl Writer<'_> {
     fn observed(&mut self, mut value: Text, observations: &[Observation<Term>]) -> String {
         let mut cases = String::new();
         for observation in observations {
-            let mut arguments: Vec<Text> = observation.arguments().map(|term| self.argument(term, None)).collect();
+            let mut arguments: Vec<Text> =
+                observation.arguments().map(|term| self.argument(term, None)).collect();
             value = match observation {
                 &Observation::Field { constructor, arity, position } => {
-                    let bound = |name| Term::Partial(QName::new(self.scope.module(), name), Vec::new());
+                    let bound =
+                        |name| Term::Partial(QName::new(self.scope.module(), name), Vec::new());
                     let variable = self.unused_variable(observations);
-                    let field = |at| bound(if at == position { variable } else { Symbol::new("_") });
+                    let field =
+                        |at| bound(if at == position { variable } else { Symbol::new("_") });
                     let pattern = Term::Constructor(constructor, (0..arity).map(field).collect());
                     let pattern = pattern.spelled(&mut |name| match name == constructor {
                         true => self.spell(name, Namespace::Value),
@@ -159,7 +170,8 @@ impl Writer<'_> {
 
     fn ty(&mut self, ty: TypeId) -> Text {
         let Head::Name(name) = self.types.head(ty) else { return Text::Atom("_".to_owned()) };
-        let mut arguments: Vec<Text> = self.types.arguments(ty).iter().map(|&inner| self.ty(inner)).collect();
+        let mut arguments: Vec<Text> =
+            self.types.arguments(ty).iter().map(|&inner| self.ty(inner)).collect();
         if self.types.as_function(ty).is_some() {
             let result = arguments.remove(1).into_string();
             let parameter = match arguments.remove(0) {
