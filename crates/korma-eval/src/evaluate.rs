@@ -15,7 +15,7 @@ use crate::machine::{Answer, Asked, Checkpoint, Event, Machine, Trouble};
 use crate::{Failure, Limit, Limits, Outcome, Why, World};
 
 pub struct Interpreter<'p> {
-    machine: Machine<'p>,
+    pub(crate) machine: Machine<'p>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -5,6 +5,7 @@ mod heap;
 mod link;
 mod machine;
 mod outcome;
+mod probe;
 mod reader;
 mod scope;
 mod typing;

@@ -142,7 +142,7 @@ fn pieces<'a>(term: &'a Term, spell: &mut dyn FnMut(QName) -> String) -> (Vec<Pi
         Term::Constructor(name, arguments) | Term::Partial(name, arguments) => {
             let spelled = spell(*name);
             let is_operator =
-                spelled.ends_with(|c: char| !c.is_alphanumeric() && !"_')]".contains(c));
+                spelled.ends_with(|c: char| !c.is_alphanumeric() && !"_')]\"".contains(c));
             let head = if is_operator { format!("({spelled})") } else { spelled };
             let mut pieces = vec![Piece::Name(head)];
             for argument in arguments.iter().filter(|argument| !argument.is_dictionary()) {

@@ -62,7 +62,8 @@ impl Machine<'_> {
             (Some(_), _) => Err(Event::Unsupported(None)),
             (None, Some(default)) => Ok(Control::Eval(default, env)),
             (None, None) => {
-                let value = Term::Partial(self.linker.constructor_name(constructor), Vec::new());
+                let value =
+                    Term::Constructor(self.linker.constructor_name(constructor), Vec::new());
                 self.fail(Why::NoMatch(Some(value)), code, env)
             }
         }

@@ -221,11 +221,16 @@ impl<'p> Machine<'p> {
         self.state.control = Control::Normalize(self.heap.add_slots(&[node]), false);
     }
 
+    /// Sets the goal of evaluating `node` to head normal form.
+    pub fn aim_at_head(&mut self, node: Ref) {
+        self.state.top = 0;
+        self.state.control = Control::Force(node);
+    }
+
     /// Sets the goal of running the action `node`, which leaves its result unevaluated.
     pub fn aim_at_effects(&mut self, node: Ref) {
-        self.state.top = 0;
+        self.aim_at_head(node);
         self.push(Frame::Perform);
-        self.state.control = Control::Force(node);
     }
 
     pub fn run(&mut self) -> Event {

@@ -11,13 +11,14 @@ use super::search::{LIMITS, Search};
 use crate::evaluate::explore;
 use crate::heap::{ARGUMENT_ENV, ROOT_ENV, Ref};
 use crate::machine::Trouble;
+use crate::typing::TypeId;
 use crate::{Failure, Limits, Outcome, Place, Question, Script};
 
 /// A call without holes.
 pub(super) struct Candidate {
     /// Dictionaries included.
     pub arguments: Vec<Term>,
-    pub observations: Vec<Observation<Term>>,
+    pub observations: Vec<Observation<(Term, TypeId)>>,
     pub script: Script,
 }
 
@@ -45,7 +46,8 @@ impl Search<'_, '_> {
 
     /// Runs a candidate as `korma eval` would. The machine loses its state.
     pub fn confirm(&mut self, candidate: Candidate) -> Option<Witness> {
-        let further = candidate.observations.iter().flat_map(Observation::arguments);
+        let further =
+            candidate.observations.iter().flat_map(Observation::arguments).map(|(term, _)| term);
         let arguments = candidate.arguments.iter().filter(|argument| !argument.is_dictionary());
         arguments.chain(further).all(|argument| self.is_total(argument)).then_some(())?;
         let mut world = match candidate.script.comment() {
@@ -90,7 +92,9 @@ impl Search<'_, '_> {
             arguments.push(completion.term(hole)?);
         }
         let observations = self.call.observations.iter();
-        let observations = observations.map(|step| step.try_map(|&hole| completion.term(hole)));
+        let observations = observations.map(|step| {
+            step.try_map(|&hole| Some((completion.term(hole)?, self.holes.get(hole).ty)))
+        });
         let observations = observations.collect::<Option<_>>()?;
         let mut script = Script::default();
         if let Some(input) = self.call.progress.input {
@@ -114,7 +118,7 @@ impl Search<'_, '_> {
         let call = machine.call(self.query.operation, &arguments, ROOT_ENV);
         candidate.observations.iter().fold(call, |value, observation| {
             observation
-                .build(machine, value, &mut |machine, term| machine.build(term, ARGUMENT_ENV))
+                .build(machine, value, &mut |machine, (term, _)| machine.build(term, ARGUMENT_ENV))
         })
     }
 

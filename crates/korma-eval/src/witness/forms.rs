@@ -92,6 +92,18 @@ impl<'p> Forms<'p> {
         forms
     }
 
+    /// The form that a term of this type was made with.
+    pub fn form_of(&mut self, term: &Term, ty: TypeId) -> Option<Form> {
+        let (Term::Constructor(name, children) | Term::Partial(name, children)) = term else {
+            return None;
+        };
+        let count = children.iter().filter(|child| !child.is_dictionary()).count();
+        self.unordered(ty)
+            .iter()
+            .find(|form| form.name == *name && form.fields.len() == count)
+            .cloned()
+    }
+
     /// The types of a constructor's fields, if the module can write it.
     pub fn fields(&mut self, ty: TypeId, constructor: QName) -> Option<Vec<TypeId>> {
         let forms = self.unordered(ty);

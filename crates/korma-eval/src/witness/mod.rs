@@ -13,6 +13,7 @@ mod forms;
 mod holes;
 mod moves;
 mod observe;
+mod samples;
 mod search;
 mod text;
 

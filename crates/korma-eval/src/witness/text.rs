@@ -10,14 +10,15 @@ use korma_base::prelude;
 use korma_flatcurry::{QName, Symbol, Term};
 
 use super::candidate::Candidate;
+use super::forms::Forms;
 use super::observe::Observation;
 use super::search::Search;
 use crate::typing::{Head, Method, TypeId, Types};
 use crate::{Namespace, Scope};
 
-struct Writer<'a> {
+struct Writer<'a, 'p> {
     scope: &'a dyn Scope,
-    types: &'a Types,
+    forms: &'a mut Forms<'p>,
     /// The modules that are named but not imported.
     missing: BTreeSet<Symbol>,
 }
@@ -36,15 +37,13 @@ impl Search<'_, '_> {
         let name = Method::implemented_by(operation).map_or(operation, |method| method.selector);
         let arguments = &candidate.arguments[self.usage.dictionaries.len()..];
         let annotated = self.annotations(name, arguments)?;
-        let types = &self.forms.typing.types;
-        let mut writer = Writer { scope: self.forms.typing.scope, types, missing: BTreeSet::new() };
-        let (parameters, result) = types.split(self.usage.ty, usize::MAX);
+        let (parameters, result) = self.forms.typing.types.split(self.usage.ty, usize::MAX);
+        let scope = self.forms.typing.scope;
+        let mut writer = Writer { scope, forms: self.forms, missing: BTreeSet::new() };
         let written = arguments.iter().zip(parameters).zip(&annotated);
-        let written: Vec<Text> = written
-            .map(|((term, ty), &is_annotated)| {
-                writer.argument(term, Some(ty).filter(|_| is_annotated))
-            })
-            .collect();
+        let written =
+            written.map(|((term, ty), &needs_type)| writer.argument(term, ty, needs_type));
+        let written: Vec<Text> = written.collect();
         let mut call = writer.name(name).applied_to(written);
         if annotated[arguments.len()] {
             call = writer.annotate(call, result);
@@ -105,12 +104,18 @@ impl Search<'_, '_> {
     }
 }
 
-impl Writer<'_> {
-    fn observed(&mut self, mut value: Text, observations: &[Observation<Term>]) -> String {
+impl Writer<'_, '_> {
+    fn observed(
+        &mut self,
+        mut value: Text,
+        observations: &[Observation<(Term, TypeId)>],
+    ) -> String {
         let mut cases = String::new();
         for observation in observations {
-            let mut arguments: Vec<Text> =
-                observation.arguments().map(|term| self.argument(term, None)).collect();
+            let mut arguments: Vec<Text> = observation
+                .arguments()
+                .map(|(term, ty)| self.argument(term, *ty, is_overloaded(term)))
+                .collect();
             value = match observation {
                 &Observation::Field { constructor, arity, position } => {
                     let bound =
@@ -137,26 +142,42 @@ impl Writer<'_> {
     }
 
     /// A name that hides no function of the later arguments.
-    fn unused_variable(&self, observations: &[Observation<Term>]) -> Symbol {
+    fn unused_variable(&self, observations: &[Observation<(Term, TypeId)>]) -> Symbol {
         let is_used = |name: &str| {
             observations.iter().any(|observation| {
                 matches!(observation, Observation::Consume { form, .. } if form.name.name.as_str() == name)
-                    || observation.arguments().any(|term| calls(term, &|called| called.name.as_str() == name))
+                    || observation.arguments().any(|(term, _)| calls(term, &|called| called.name.as_str() == name))
             })
         };
         let names = (0..).map(|primes| format!("f{}", "'".repeat(primes)));
         Symbol::new(&names.into_iter().find(|name| !is_used(name)).unwrap_or_default())
     }
 
-    fn argument(&mut self, term: &Term, ty: Option<TypeId>) -> Text {
+    fn argument(&mut self, term: &Term, ty: TypeId, needs_type: bool) -> Text {
+        let term = self.with_empty_strings(term, ty);
         let mut spell = |name| self.spell(name, Namespace::Value);
-        match ty {
-            Some(ty) => {
-                let text = Text::Application(term.spelled(&mut spell));
-                self.annotate(text, ty)
-            }
-            None => Text::Atom(term.spelled_as_argument(&mut spell)),
+        if !needs_type {
+            return Text::Atom(term.spelled_as_argument(&mut spell));
         }
+        let text = Text::Application(term.spelled(&mut spell));
+        self.annotate(text, ty)
+    }
+
+    /// Only its type tells that an empty list is best written `""`.
+    fn with_empty_strings(&mut self, term: &Term, ty: TypeId) -> Term {
+        let fields = match term {
+            Term::List(items) if items.is_empty() && ty == self.forms.typing.types.string() => {
+                return Term::Constructor(prelude!("\"\""), Vec::new());
+            }
+            Term::List(items) => self.forms.typing.types.arguments(ty).repeat(items.len()),
+            _ => self.forms.form_of(term, ty).map(|form| form.fields).unwrap_or_default(),
+        };
+        let mut term = term.clone();
+        let children = term.children_mut().into_iter().flatten();
+        for (child, ty) in children.filter(|child| !child.is_dictionary()).zip(fields) {
+            *child = self.with_empty_strings(child, ty);
+        }
+        term
     }
 
     fn annotate(&mut self, text: Text, ty: TypeId) -> Text {
@@ -169,10 +190,19 @@ impl Writer<'_> {
     }
 
     fn ty(&mut self, ty: TypeId) -> Text {
-        let Head::Name(name) = self.types.head(ty) else { return Text::Atom("_".to_owned()) };
-        let mut arguments: Vec<Text> =
-            self.types.arguments(ty).iter().map(|&inner| self.ty(inner)).collect();
-        if self.types.as_function(ty).is_some() {
+        let Head::Name(name) = self.forms.typing.types.head(ty) else {
+            return Text::Atom("_".to_owned());
+        };
+        let mut arguments: Vec<Text> = self
+            .forms
+            .typing
+            .types
+            .arguments(ty)
+            .to_vec()
+            .into_iter()
+            .map(|inner| self.ty(inner))
+            .collect();
+        if self.forms.typing.types.as_function(ty).is_some() {
             let result = arguments.remove(1).into_string();
             let parameter = match arguments.remove(0) {
                 function @ Text::Annotated(_) => function.into_atom(),
@@ -190,7 +220,7 @@ impl Writer<'_> {
     }
 
     fn spell(&mut self, name: QName, namespace: Namespace) -> String {
-        if name.name.as_str().starts_with(['(', '[']) || name == prelude!(":") {
+        if name.name.as_str().starts_with(['(', '[', '"']) || name == prelude!(":") {
             return name.name.to_string();
         }
         self.scope.spell(name, namespace).unwrap_or_else(|| {
