@@ -58,7 +58,7 @@ impl Checker<'_> {
     /// A variable that is not yet in `variables` is added to them.
     pub(super) fn lower_type(&mut self, ty: &hir::Type, variables: &mut Vec<Symbol>) -> Type {
         let lowered = self.lower_application(ty, Vec::new(), variables);
-        if self.is_oversized(&lowered) { Type::Error } else { lowered }
+        if self.is_oversized(&lowered) || lowered.has_error() { Type::Error } else { lowered }
     }
 
     /// The variables of `known`, and those that functional dependencies in `context` fix by them.
@@ -154,6 +154,9 @@ impl Checker<'_> {
         let TypeDefinition::Synonym(definition) = &info.definition else {
             return Type::apply(Type::Con(name), arguments);
         };
+        if *definition == Type::Error {
+            return Type::Error;
+        }
         let arity = info.parameters.len();
         if arguments.len() < arity {
             let needs = count(arity, "argument");

@@ -164,7 +164,7 @@ declared = 'a'             -- error: type-mismatch
 inferred = not 'b' && 'c'  -- error: type-mismatch
 usesDeclared = declared + 1
 usesInferred = show inferred
-unresolved = show nowhere  -- error: undefined-name
+unresolved = show nowhere  -- error: unknown-name
 fine = True
 ",
     );

@@ -15,7 +15,7 @@ pub fn check(source: &str) -> Checked {
 pub fn check_importing(imported: &[&str], source: &str) -> Checked {
     let mut modules = vec![PRELUDE.clone()];
     for text in imported {
-        let (exports, checked) = compile(text, &modules, &Options::default());
+        let (exports, checked) = compile(text, &modules[..1], &Options::default());
         modules.push((exports, checked.interface));
     }
     let checked = compile(source, &modules, &Options::default()).1;
