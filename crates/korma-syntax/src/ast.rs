@@ -110,7 +110,7 @@ pub enum DeclKind {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FixityDecl {
     pub associativity: Associativity,
-    /// At most 100, if it is given.
+    /// From 0 to 9, if it is given.
     pub precedence: Option<u8>,
     pub operators: Vec<Ident>,
 }

@@ -130,9 +130,8 @@ impl Group {
             | DoubleColon => (self.links, self.atoms) = (self.links + 1, 0),
             Comma => {
                 self.commas += 1;
-                self.finish_item(
-                    self.opener != LeftParen && (self.opener != LeftBracket || self.has_bar),
-                );
+                // Qualifiers and the fields of a record nest.
+                self.finish_item(self.has_bar || self.opener == LeftBrace);
             }
             Semicolon | Bar => {
                 self.has_bar |= kind == Bar;

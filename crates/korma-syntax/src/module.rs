@@ -2,7 +2,7 @@
 
 use korma_base::{Diagnostic, Span};
 
-use crate::ast::{Decl, DeclKind, Module};
+use crate::ast::{Decl, DeclKind, Import, Module};
 use crate::build::Piece;
 use crate::layout::{Laid, Source, TopLevel};
 use crate::piece::PieceReader;
@@ -17,7 +17,7 @@ pub(crate) fn read(
     errors: &mut Vec<Diagnostic>,
 ) {
     let pieces = PieceReader::new(Source::new(text, tokens, TopLevel::Braces));
-    let mut reader = ModuleReader { pieces, tokens, next: 0, module, errors };
+    let mut reader = ModuleReader { pieces, tokens, next: 0, failures: 0, module, errors };
     if reader.token().kind == Kind::Module {
         reader.read_header();
     }
@@ -28,6 +28,8 @@ struct ModuleReader<'a> {
     pieces: PieceReader<'a>,
     tokens: &'a [Token],
     next: usize,
+    /// How many pieces had a mistake, reported or not.
+    failures: usize,
     module: &'a mut Module,
     errors: &'a mut Vec<Diagnostic>,
 }
@@ -82,8 +84,12 @@ impl ModuleReader<'_> {
 
     fn read_declarations(&mut self, closer: Kind) {
         while self.token().kind != closer && self.token().kind != Kind::End {
-            if self.errors.len() >= MAX_ERRORS {
+            if self.failures.max(self.errors.len()) >= MAX_ERRORS {
                 self.module.is_incomplete = true;
+                let note = format!("the file is not read beyond the limit of {MAX_ERRORS} errors");
+                if let Some(last) = self.errors.last_mut() {
+                    last.notes.push(note);
+                }
                 return;
             }
             if self.token().kind == Kind::Semicolon {
@@ -108,7 +114,7 @@ impl ModuleReader<'_> {
             kind if kind == closer || self.pieces.source.is_at_margin(next) => next,
             _ => return,
         };
-        if !self.module.decls.last().is_some_and(|decl| matches!(decl.kind, DeclKind::Broken(_))) {
+        if !self.follows_broken_declaration() {
             self.errors.push(crate::explain::stray_semicolon(semicolon.span, place.span));
         }
     }
@@ -127,21 +133,30 @@ impl ModuleReader<'_> {
                 self.check_margin(first);
                 self.add_import(import);
             }
-            Ok(Piece::Header(..) | Piece::Expr(_)) => {
+            Err(error) if first.kind != Kind::Module => self.recover(*error, start, span),
+            _ => {
+                self.module.is_incomplete = true;
                 let message = "the `module` line must come first, after nothing but pragmas";
                 self.errors.push(Diagnostic::error(codes::SYNTAX_ERROR, first.span, message));
             }
-            Err(error) => self.recover(*error, start, span),
         }
     }
 
-    fn add_import(&mut self, import: crate::ast::Import) {
+    fn add_import(&mut self, import: Import) {
         let is_sound = |decl: &&Decl| !matches!(decl.kind, DeclKind::Broken(_));
         let Some(decl) = self.module.decls.iter().find(is_sound) else {
             return self.module.imports.push(import);
         };
         self.module.is_incomplete = true;
-        let message = "this import must come before all declarations";
+        if self
+            .errors
+            .last()
+            .and_then(|last| last.labels.first())
+            .is_some_and(|it| it.span == decl.span)
+        {
+            return;
+        }
+        let message = "imports must come before all declarations";
         let error = Diagnostic::error(codes::SYNTAX_ERROR, import.span, message);
         self.errors.push(error.with_label(decl.span, "the first declaration"));
     }
@@ -162,10 +177,8 @@ impl ModuleReader<'_> {
     }
 
     fn recover(&mut self, error: Diagnostic, start: usize, span: Span) {
-        // A line that belongs to the broken declaration before it is not a second mistake.
-        let is_same_place =
-            self.errors.last().is_some_and(|last| last.span == self.tokens[start].span);
-        if !is_same_place {
+        self.failures += 1;
+        if !self.continues_mistake(start) {
             self.errors.push(error);
         }
         let source = &self.pieces.source;
@@ -183,6 +196,18 @@ impl ModuleReader<'_> {
             }
             recover::Guess::Import(_) => self.module.is_incomplete = true,
         }
+    }
+
+    /// Whether the piece at `start` is likely the rest of a broken declaration before it.
+    fn continues_mistake(&self, start: usize) -> bool {
+        let (first, source) = (self.tokens[start], &self.pieces.source);
+        let follows_semicolon = source.top_level != TopLevel::Braces && !source.is_at_margin(first);
+        self.errors.last().is_some_and(|last| last.span == first.span)
+            || (follows_semicolon && self.follows_broken_declaration())
+    }
+
+    fn follows_broken_declaration(&self) -> bool {
+        self.module.decls.last().is_some_and(|decl| matches!(decl.kind, DeclKind::Broken(_)))
     }
 
     fn close_braces(&mut self, opening: Token) {

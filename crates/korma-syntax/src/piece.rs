@@ -4,7 +4,7 @@ use korma_base::Diagnostic;
 use lalrpop_util::ParseError;
 
 use crate::build::{Builder, Checked, Piece};
-use crate::explain::Mismatch;
+use crate::explain::{Expected, Mismatch, open_block};
 use crate::grammar::PieceParser;
 use crate::layout::{Choices, Laid, Source};
 use crate::token::{Kind, slice};
@@ -46,7 +46,7 @@ impl<'a> PieceReader<'a> {
     /// Parses `laid` as it stands.
     pub fn parse_laid(&self) -> Checked<Piece> {
         self.check_tokens()?;
-        self.run_parser().map_err(|failure| self.explain(failure))
+        self.run_parser(&self.laid).map_err(|failure| self.explain(failure))
     }
 
     /// The layout rule's last clause: a block ends before a token that is an error inside it.
@@ -56,7 +56,7 @@ impl<'a> PieceReader<'a> {
         let mut first_error = None;
         loop {
             mark_import_keywords(self.source.text, &mut self.laid);
-            let failure = match self.run_parser() {
+            let failure = match self.run_parser(&self.laid) {
                 Ok(piece) => return Ok(piece),
                 Err(failure) => failure,
             };
@@ -65,8 +65,9 @@ impl<'a> PieceReader<'a> {
             };
             let found = self.laid[*index];
             let can_close = !found.is_inserted()
-                && expected.iter().any(|terminal| terminal == "\"close\"")
-                && enclosing_block(&self.laid[..*index]).is_some_and(Laid::is_inserted);
+                && Expected(expected).has("close")
+                && open_block(&self.laid[..*index])
+                    .is_some_and(|open| self.laid[open].is_inserted());
             let is_same_token = choices.closers.last() == Some(&(found.source as usize));
             let error =
                 first_error.filter(|_| is_same_token).unwrap_or_else(|| self.explain(failure));
@@ -89,11 +90,11 @@ impl<'a> PieceReader<'a> {
         }
     }
 
-    fn run_parser(&self) -> Result<Piece, Failure> {
+    fn run_parser(&self, tokens: &[Laid]) -> Result<Piece, Failure> {
         let mut builder = Builder::new(self.source.text);
-        let mut rest = self.laid.iter();
+        let mut rest = tokens.iter();
         let result = PieceParser::new().parse(&mut builder, rest.by_ref().copied());
-        let last_read = (self.laid.len() - rest.len()).saturating_sub(1);
+        let last_read = (tokens.len() - rest.len()).saturating_sub(1);
         match result {
             Ok(piece) => builder.finish().map(|()| *piece).map_err(Failure::Invalid),
             Err(ParseError::User { error }) => Err(Failure::Invalid(error)),
@@ -107,24 +108,44 @@ impl<'a> PieceReader<'a> {
     fn explain(&self, failure: Failure) -> Box<Diagnostic> {
         match failure {
             Failure::Unexpected(index, expected) => {
-                Box::new(Mismatch::new(&self.source, &self.laid, index, &expected).explain())
+                self.bad_pattern(index, &expected).unwrap_or_else(|| {
+                    Box::new(Mismatch::new(&self.source, &self.laid, index, &expected).explain())
+                })
             }
-            // An error at the end of a block is shown at the token that ends it.
-            Failure::Invalid(mut error) if error.span.is_empty() => {
-                let tokens = self.source.tokens;
-                let next = tokens.partition_point(|token| token.span.start < error.span.start);
-                error.span = tokens.get(next).map_or(error.span, |token| token.span);
-                error
+            Failure::Invalid(error) if error.span.is_empty() => {
+                Box::new(self.at_end_of_block(*error))
             }
             Failure::Invalid(error) => error,
         }
     }
-}
 
-/// The opening of the innermost block that is still open after `tokens`.
-fn enclosing_block(tokens: &[Laid]) -> Option<Laid> {
-    crate::explain::innermost_open(tokens, |kind| kind == Kind::Open, |kind| kind == Kind::Close)
-        .map(|index| tokens[index])
+    /// A left-hand side is checked at its `=` or `->`. Without that, it may hold an earlier mistake.
+    fn bad_pattern(&self, index: usize, expected: &[String]) -> Option<Box<Diagnostic>> {
+        let expected = Expected(expected);
+        if !expected.has("|")
+            || !(expected.has("=") || expected.has("->"))
+            || expected.is_complete()
+        {
+            return None;
+        }
+        let bar = Laid { kind: Kind::Bar, ..self.laid[index] };
+        match self.run_parser(&[&self.laid[..index], &[bar]].concat()) {
+            Err(Failure::Invalid(error)) if !error.span.is_empty() => Some(error),
+            _ => None,
+        }
+    }
+
+    /// Moves an error from the end of a block to the next token, whose indentation may be the cause.
+    fn at_end_of_block(&self, error: Diagnostic) -> Diagnostic {
+        let is_next =
+            |token: &Laid| token.span.start >= error.span.start && token.kind != Kind::Close;
+        let Some(index) = self.laid.iter().position(is_next) else { return error };
+        let next = self.laid[index];
+        let mismatch = Mismatch::new(&self.source, &self.laid, index, &[]);
+        let misaligned = if next.is_inserted() { None } else { mismatch.misaligned() };
+        misaligned
+            .unwrap_or(Diagnostic { span: self.source.tokens[next.source as usize].span, ..error })
+    }
 }
 
 /// `qualified`, `as` and `hiding` are ordinary names outside an import, and inside its list.

@@ -174,7 +174,7 @@ impl Names<'_> {
         let mut depth = 0;
         head.windows(2).find_map(|pair| {
             let kind = pair[0].kind;
-            depth += i32::from(kind.is_opening_bracket()) - i32::from(kind.is_closing_bracket());
+            depth += kind.nesting();
             match kind {
                 Kind::Operator | Kind::Minus if depth == 0 => Some(self.ident(pair[0])),
                 Kind::Backquote if depth == 0 => self.leading(&pair[1..]),

@@ -159,12 +159,13 @@ impl Kind {
         (Kind::Case as u8..=Kind::Where as u8).contains(&(self as u8))
     }
 
-    pub fn is_opening_bracket(self) -> bool {
-        matches!(self, Kind::LeftParen | Kind::LeftBracket | Kind::LeftBrace)
-    }
-
-    pub fn is_closing_bracket(self) -> bool {
-        matches!(self, Kind::RightParen | Kind::RightBracket | Kind::RightBrace)
+    /// 1 if it opens a bracket or a block, and -1 if it closes one.
+    pub fn nesting(self) -> i32 {
+        match self {
+            Kind::LeftParen | Kind::LeftBracket | Kind::LeftBrace | Kind::Open => 1,
+            Kind::RightParen | Kind::RightBracket | Kind::RightBrace | Kind::Close => -1,
+            _ => 0,
+        }
     }
 }
 

@@ -1,4 +1,4 @@
-use korma_base::{Diagnostic, Span};
+use korma_base::Span;
 
 use super::patterns::can_define_function;
 use super::{Block, Builder, Checked, Head, constraint, error, fail, push};
@@ -7,11 +7,11 @@ use crate::ast::{
     FixityDecl, Ident, Import, InstanceDecl, Name, QualifiedType, Rhs, RhsBody, Selection, Type,
     TypeDecl, TypeDefinition, TypeKind,
 };
+use crate::explain::haskell;
+use crate::literal;
 use crate::token::slice;
-use crate::{codes, haskell, literal};
 
-/// The report stops at 9, but the official front end takes any number.
-const MAX_PRECEDENCE: u8 = 100;
+const MAX_PRECEDENCE: u8 = 9;
 
 pub(crate) struct SpannedRhs {
     pub rhs: Rhs,
@@ -41,10 +41,7 @@ impl Builder<'_> {
     fn precedence(&self, span: Span) -> Checked<u8> {
         match u8::try_from(literal::integer(slice(self.text, span))) {
             Ok(precedence) if precedence <= MAX_PRECEDENCE => Ok(precedence),
-            _ => {
-                let message = format!("this precedence is above the limit of {MAX_PRECEDENCE}");
-                fail(Diagnostic::error(codes::SOURCE_LIMIT, span, message))
-            }
+            _ => fail(error(span, format!("expected a precedence from 0 to {MAX_PRECEDENCE}"))),
         }
     }
 }

@@ -4,7 +4,7 @@ use korma_base::{Literal, Span};
 
 use super::{Builder, Checked, error, fail, named};
 use crate::ast::{Expr, ExprKind, Name, Pattern, PatternKind};
-use crate::haskell;
+use crate::explain::haskell;
 use crate::token::slice;
 
 /// The left-hand side of an [`crate::ast::Equation`].

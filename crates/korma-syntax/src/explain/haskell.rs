@@ -2,8 +2,8 @@
 
 use korma_base::{Diagnostic, Span};
 
+use super::Mismatch;
 use crate::codes;
-use crate::explain::Mismatch;
 use crate::layout::Laid;
 use crate::token::Kind;
 
@@ -12,7 +12,7 @@ pub(crate) fn lacks(span: Span, feature: &str, instead: &str) -> Diagnostic {
     Diagnostic::error(codes::HASKELL_SYNTAX, span, message).with_help(instead)
 }
 
-pub(crate) fn recognise(mismatch: &Mismatch) -> Option<Diagnostic> {
+pub(super) fn recognise(mismatch: &Mismatch) -> Option<Diagnostic> {
     let (feature, instead) = in_declaration(mismatch).or_else(|| in_expression(mismatch))?;
     Some(lacks(mismatch.token.span, feature, instead))
 }
@@ -69,10 +69,9 @@ fn is_kind_signature(mismatch: &Mismatch) -> bool {
 
 fn in_expression(mismatch: &Mismatch) -> Option<Lack> {
     use Kind::*;
-    let enclosing = mismatch.enclosing();
-    let bracket = enclosing.map(|index| mismatch.before[index].kind);
+    let bracket = mismatch.enclosing().map(|token| token.kind);
     let is_in_fields = bracket == Some(LeftBrace) && mismatch.before.first()?.kind != Data;
-    Some(match (mismatch.previous(2), mismatch.previous(1)?, mismatch.found.kind) {
+    Some(match (mismatch.previous(2), mismatch.previous(1)?, mismatch.token.kind) {
         (_, Backslash, Case) => ("`\\case`", "write `\\x -> case x of`"),
         (_, If, Bar) => ("multi-way `if`", "use guards, or `else if`"),
         (_, _, Comma) if is_in_guard(mismatch) => {
@@ -102,11 +101,14 @@ fn in_expression(mismatch: &Mismatch) -> Option<Lack> {
 
 fn is_in_guard(mismatch: &Mismatch) -> bool {
     let expected = mismatch.expected;
-    let is_condition = expected.has("~") && !expected.has("|") && !expected.has(")");
-    is_condition && (expected.has("=") || expected.has("->") && expected.has("operator"))
+    let group = mismatch.enclosing().map_or(0, |opening| opening.source);
+    let has_bar = mismatch.before.iter().any(|it| it.kind == Kind::Bar && it.source > group);
+    let is_in_names = expected.has("name") && !expected.has("~");
+    has_bar && !is_in_names && !expected.has("|") && (expected.has("=") || expected.has("->"))
 }
 
 fn is_in_head(mismatch: &Mismatch) -> bool {
     let is_beyond = |kind| matches!(kind, Kind::Equals | Kind::Bar | Kind::DoubleColon);
-    mismatch.expected.has("~") && !mismatch.before.iter().any(|token| is_beyond(token.kind))
+    let is_rule = mismatch.before.first().is_some_and(|first| first.kind == Kind::Name);
+    is_rule && !mismatch.before.iter().any(|token| is_beyond(token.kind))
 }
