@@ -1,0 +1,42 @@
+//! The codes of this crate's diagnostics, and the explanations of all of korma's.
+
+korma_base::codes! {
+    FAILS = "fails",
+    MAY_FAIL = "may-fail",
+    WRONG_CONDITION = "wrong-condition",
+    NOT_TOTAL = "not-total",
+    UNUSED_ALLOW = "unused-allow",
+    INVALID_ALLOW = "invalid-allow",
+    MISSING_MODULE = "missing-module",
+    MISSING_DEPENDENCY = "missing-dependency",
+    MISNAMED_MODULE = "misnamed-module",
+    IMPORT_CYCLE = "import-cycle",
+    INVALID_PACKAGE = "invalid-package",
+    UNREADABLE = "unreadable",
+    ILL_FORMED_FLATCURRY = "ill-formed-flatcurry",
+}
+
+const OF_EACH_CRATE: &[(&[&str], &str)] = &[
+    (ALL, PAGES),
+    (korma_syntax::codes::ALL, korma_syntax::codes::PAGES),
+    (korma_resolve::codes::ALL, korma_resolve::codes::PAGES),
+    (korma_types::codes::ALL, korma_types::codes::PAGES),
+    (korma_desugar::codes::ALL, korma_desugar::codes::PAGES),
+    (korma_flatcurry::codes::ALL, korma_flatcurry::codes::PAGES),
+];
+
+/// The codes of all phases.
+pub fn known() -> impl Iterator<Item = &'static str> {
+    OF_EACH_CRATE.iter().flat_map(|(codes, _)| codes.iter().copied())
+}
+
+/// What a diagnostic's code means, with an example and its fix, in Markdown.
+pub fn explain(code: &str) -> Option<&'static str> {
+    let mut sections = OF_EACH_CRATE.iter().flat_map(|(_, pages)| pages.split("## ").skip(1));
+    sections.find_map(|section| Some(section.strip_prefix(code)?.strip_prefix('\n')?.trim()))
+}
+
+/// Finding a witness does not make a warning another one, for `allow` and for baselines.
+pub fn family(code: &str) -> &str {
+    if code == FAILS { MAY_FAIL } else { code }
+}

@@ -1,0 +1,127 @@
+//! The non-fail check.
+//!
+//! The paper's method is cheap, and runs on a whole module. Importers see only the summaries of
+//! its exports. The precise method is costly, and runs on one group of mutually recursive
+//! functions, if somebody asks about a member that the paper's method has left open.
+
+use korma_base::{QName, Symbol};
+use korma_flatcurry::Program;
+use korma_infer::paper::{self, Exports, ModuleFacts};
+use korma_infer::precise::{self, Finding, Host, Solver, Stated};
+use korma_infer::{Judgement, Verdict};
+use rustc_hash::FxHashMap;
+
+use crate::compile::flatcurry;
+use crate::database::Db;
+use crate::program::{FunctionId, ModuleProgram};
+use crate::{Method, Module, Phase};
+
+impl<'db> FunctionId<'db> {
+    /// By the chosen method. `None` for a function that did not compile.
+    pub(crate) fn judgement(self, db: &'db dyn Db) -> Option<&'db Judgement> {
+        static TOTAL: Judgement = Judgement { verdict: Verdict::Total, causes: Vec::new() };
+        match (paper_verdict(db, self).as_ref()?, db.shared().options.method) {
+            (Verdict::Total, _) => Some(&TOTAL),
+            (_, Method::Paper) => paper_judgement(db, self).as_ref(),
+            (_, Method::Precise) => finding(db, self).as_ref().map(|finding| &finding.judgement),
+        }
+    }
+
+    /// What became of `f'nonfail`, for a function that is not total.
+    pub(crate) fn stated(self, db: &dyn Db) -> Option<Stated> {
+        let is_precise = db.shared().options.method == Method::Precise;
+        is_precise.then(|| finding(db, self).as_ref()?.stated)?
+    }
+}
+
+#[salsa::tracked]
+pub(crate) fn paper_facts(db: &dyn Db, module: Module) -> ModuleFacts {
+    let (flat, program) = (flatcurry(db, module), ModuleProgram { db, module });
+    let imported = |name: QName| {
+        let home = program.module_named(name.module).filter(|&home| home != module)?;
+        paper_exports(db, home).get(name.name)
+    };
+    let options = &db.shared().options;
+    let options = paper::Options { depth: options.depth.get(), error: options.error_fails };
+    db.shared()
+        .activity
+        .measure(Phase::Paper, || paper::analyse(flat, &program, &imported, options))
+}
+
+#[salsa::tracked]
+fn paper_exports(db: &dyn Db, module: Module) -> Exports {
+    paper_facts(db, module).exports()
+}
+
+#[salsa::tracked]
+fn paper_verdict<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<Verdict> {
+    paper_facts(db, id.module(db)).verdict(id.name(db))
+}
+
+#[salsa::tracked]
+fn paper_judgement<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<Judgement> {
+    let facts_of = |name| Some(paper_facts(db, id.program(db).module_named(name)?));
+    paper_facts(db, id.module(db)).judgement(id.name(db), &facts_of)
+}
+
+#[salsa::tracked]
+fn finding<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<Finding> {
+    let (group, position) = groups(db, id.module(db)).of(id.name(db))?;
+    let leader = FunctionId::new(db, id.module(db), group.first()?.name);
+    findings(db, leader).get(position).cloned()
+}
+
+/// A group is known by its first member.
+#[salsa::tracked(returns(deref))]
+fn findings<'db>(db: &'db dyn Db, leader: FunctionId<'db>) -> Vec<Finding> {
+    let options = precise::Options { error: db.shared().options.error_fails };
+    let judge = || precise::judge(members(db, leader), &leader.program(db), options);
+    db.shared().activity.measure(Phase::Precise, judge)
+}
+
+#[salsa::tracked(returns(deref))]
+fn members<'db>(db: &'db dyn Db, leader: FunctionId<'db>) -> Vec<QName> {
+    let group = groups(db, leader.module(db)).of(leader.name(db));
+    group.map(|(members, _)| members.to_vec()).unwrap_or_default()
+}
+
+/// A module's groups of mutually recursive functions, each after those that it uses.
+#[derive(PartialEq, Eq)]
+pub(crate) struct Groups {
+    pub(crate) in_order: Vec<Vec<QName>>,
+    places: FxHashMap<Symbol, (usize, usize)>,
+}
+
+#[salsa::tracked]
+pub(crate) fn groups(db: &dyn Db, module: Module) -> Groups {
+    let in_order = korma_base::with_deep_stack(|| precise::groups(flatcurry(db, module)));
+    let places = in_order.iter().enumerate().flat_map(|(group, members)| {
+        members.iter().enumerate().map(move |(position, member)| (member.name, (group, position)))
+    });
+    Groups { places: places.collect(), in_order }
+}
+
+impl Groups {
+    /// The group of a function, and its position there.
+    pub(crate) fn of(&self, function: Symbol) -> Option<(&[QName], usize)> {
+        self.places.get(&function).map(|&(group, position)| (&*self.in_order[group], position))
+    }
+}
+
+impl Host for ModuleProgram<'_> {
+    fn program(&self) -> &dyn Program {
+        self
+    }
+
+    fn paper_verdict(&self, function: QName) -> Option<Verdict> {
+        paper_verdict(self.db, self.id(function)?).clone()
+    }
+
+    fn finding(&self, function: QName) -> Option<&Finding> {
+        finding(self.db, self.id(function)?).as_ref()
+    }
+
+    fn solver(&self) -> Option<&dyn Solver> {
+        None
+    }
+}

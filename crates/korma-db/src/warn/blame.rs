@@ -1,0 +1,81 @@
+//! Which step of a chain is at fault.
+//!
+//! The walk starts in the operation that may fail, and blames the deepest step of that operation,
+//! its local functions included. When the chain enters another of the user's operations, that one
+//! is asked what it knows of the same failure:
+//!
+//! | It knows the failure as | Example | So |
+//! |---|---|---|
+//! | one that no condition excludes | `broken = top []` | it takes over the blame |
+//! | one that its condition excludes | `top` | the caller has broken that condition |
+//! | nothing of its own | `twice f = f . f` | it only passes a function on; the walk goes on |
+
+use korma_flatcurry::Origin;
+use korma_infer::Cause;
+
+use super::Reported;
+use super::trace::{Stop, Trace};
+use crate::database::Db;
+use crate::operation::is_written;
+use crate::program::FunctionId;
+
+pub(super) fn trace<'db>(
+    db: &'db dyn Db,
+    operation: FunctionId<'db>,
+    cause: &Cause,
+    reported: Reported<'db>,
+) -> Trace<'db> {
+    let stops = Stop::along(operation.program(db), cause.chain.iter().copied());
+    let mut trace = Trace { stops, lack: cause.lack.clone(), ..Trace::unexplained(operation) };
+    for (position, stop) in trace.stops.iter().enumerate() {
+        let Some(owner) = owner(db, stop, trace.culprit) else { continue };
+        if owner != trace.culprit {
+            let is_reported = reported.contains(db, owner.module(db).source(db));
+            match is_reported.then(|| knowledge(db, owner, cause)) {
+                Some(Knowledge::Fault) => (trace.culprit, trace.blamed) = (owner, None),
+                Some(Knowledge::Condition) => break,
+                Some(Knowledge::Nothing) | None => continue,
+            }
+        }
+        if stop.place(db).is_some() {
+            trace.blamed = Some(position);
+        }
+    }
+    trace
+}
+
+enum Knowledge {
+    Fault,
+    Condition,
+    Nothing,
+}
+
+fn knowledge(db: &dyn Db, operation: FunctionId<'_>, cause: &Cause) -> Knowledge {
+    let causes = operation.judgement(db).map_or(&[][..], |judgement| &judgement.causes);
+    let mut same = causes.iter().filter(|own| own.chain.last() == cause.chain.last()).peekable();
+    if same.peek().is_none() {
+        Knowledge::Nothing
+    } else if same.all(|own| own.covered) || operation.stated(db).is_some() {
+        Knowledge::Condition
+    } else {
+        Knowledge::Fault
+    }
+}
+
+/// The written operation that holds a step. A `.fcy` file does not say whose a local function is,
+/// so there it counts as `current`'s.
+fn owner<'db>(
+    db: &'db dyn Db,
+    stop: &Stop<'db>,
+    current: FunctionId<'db>,
+) -> Option<FunctionId<'db>> {
+    let module = stop.function.module(db);
+    let owner = match stop.function.source(db)?.owner {
+        Some(owner) => FunctionId::new(db, module, owner),
+        None => stop.function,
+    };
+    match owner.function(db)?.origin {
+        Origin::Local => (module == current.module(db)).then_some(current),
+        origin => is_written(origin).then_some(owner),
+    }
+}

@@ -1,0 +1,191 @@
+//! The words of the warnings.
+
+use korma_base::Diagnostic;
+use korma_flatcurry::Reason;
+use korma_infer::precise::stated_condition;
+use korma_infer::{Condition, Verdict};
+
+use super::reason::{self, Explanation};
+use super::trace::{self, Stop, Trace, definition, quote_whole, title};
+use crate::database::Db;
+use crate::operation::parameter_names;
+use crate::program::FunctionId;
+use crate::witness::Witness;
+use crate::{Finding, Method, Place, Remark, codes, words};
+
+/// The warning for a cause that no condition excludes.
+pub(super) fn failure<'db>(
+    db: &'db dyn Db,
+    trace: &Trace<'db>,
+    witness: Option<&Witness>,
+) -> Finding {
+    let Explanation { cause, label, help, missing_cases } = reason::at_fault(db, trace);
+    let operation = title(db, trace.operation);
+    let (code, message) = match witness {
+        Some(witness) if witness.text == trace::name(db, trace.operation) => {
+            (codes::FAILS, format!("{cause}: evaluation fails for {}", quote_whole(&witness.text)))
+        }
+        Some(witness) => {
+            (codes::FAILS, format!("{cause}: {operation} fails for {}", quote_whole(&witness.text)))
+        }
+        None if db.shared().options.method == Method::Paper => {
+            (codes::MAY_FAIL, format!("{cause}, so {operation} may fail"))
+        }
+        None => {
+            (codes::MAY_FAIL, format!("{cause}, so {operation} may fail; no failing call found"))
+        }
+    };
+    let place = trace.place(db);
+    let warning = Diagnostic::warning(code, place.span, message).with_help(help);
+    Finding { chain: chain(db, trace, label), missing_cases, ..about(db, trace.culprit, &warning) }
+}
+
+/// The warning for an `f'nonfail` that admits what `trace` shows.
+pub(super) fn wrong_condition<'db>(
+    db: &'db dyn Db,
+    trace: &Trace<'db>,
+    witness: Option<&Witness>,
+) -> Finding {
+    let operation = trace.operation;
+    let condition = FunctionId::new(
+        db,
+        operation.module(db),
+        stated_condition(operation.qualified_name(db)).name,
+    );
+    let (name, stated) = (title(db, operation), title(db, condition));
+    let Explanation { cause, label, help, .. } = reason::at_fault(db, trace);
+    let message = match witness {
+        Some(witness) => format!(
+            "{stated} is wrong: it holds, yet {name} fails for {}",
+            quote_whole(&witness.text)
+        ),
+        None => format!(
+            "{stated} could not be proved: {cause}, so {name} may fail; no failing call found"
+        ),
+    };
+    let place = definition(db, condition);
+    let mut warning = Diagnostic::warning(codes::WRONG_CONDITION, place.span, message)
+        .with_help(format!("make {stated} false for such arguments, or {help}"));
+    if let Some(Verdict::Conditional(inferred)) = operation.judgement(db).map(|it| &it.verdict) {
+        warning.notes.extend(
+            requirement(db, operation, inferred).map(|it| format!("it is proved that {it}")),
+        );
+    }
+    Finding {
+        chain: chain(db, trace, label),
+        labels: vec![Remark { place, message: "the stated condition".to_owned() }],
+        ..about(db, operation, &warning)
+    }
+}
+
+/// The warning of `--require-total`.
+pub(super) fn not_total<'db>(
+    db: &'db dyn Db,
+    trace: &Trace<'db>,
+    condition: &Condition,
+    witness: Option<&Witness>,
+) -> Finding {
+    let (operation, explanation) = (trace.operation, reason::at_fault(db, trace));
+    let example =
+        witness.map(|it| format!(": it fails for {}", quote_whole(&it.text))).unwrap_or_default();
+    let message = format!("{} is exported but not total{example}", title(db, operation));
+    let place = definition(db, operation);
+    let mut warning = Diagnostic::warning(codes::NOT_TOTAL, place.span, message)
+        .with_help(format!("{}, or stop exporting it", explanation.help));
+    warning.notes.extend(requirement(db, operation, condition));
+    Finding {
+        chain: chain(db, trace, explanation.label),
+        labels: vec![Remark { place, message: "this needs a condition".to_owned() }],
+        missing_cases: explanation.missing_cases,
+        ..about(db, operation, &warning)
+    }
+}
+
+/// It stands where the failure happened, since nobody is blamed.
+pub(super) fn failed_branch<'db>(db: &'db dyn Db, trace: Trace<'db>) -> Finding {
+    let chain = chain(db, &trace, String::new());
+    let place = chain.last().map_or_else(|| trace.place(db), |last| last.place);
+    let warning = Diagnostic::warning(codes::FAILS, place.span, reason::at_end(db, &trace).cause);
+    Finding { chain, ..Finding::in_file(place.file, &warning) }
+}
+
+/// The steps that the user can make sense of. `blame` is said at the one that is at fault.
+fn chain<'db>(db: &'db dyn Db, trace: &Trace<'db>, blame: String) -> Vec<Remark> {
+    let placed = |(position, stop): (usize, &Stop<'db>)| Some((position, stop.place(db)?));
+    let mut steps: Vec<(usize, Place)> =
+        trace.stops.iter().enumerate().filter_map(placed).collect();
+    let end = steps.last().map(|&(position, _)| position);
+    let is_kept = |position| Some(position) == trace.blamed || Some(position) == end;
+    steps.retain(|&(position, _)| is_kept(position) || is_telling(db, &trace.stops[position..]));
+    // Of two steps of which one encloses the other, the inner one says it all.
+    steps.dedup_by(|next, previous| {
+        let encloses = previous.1.file == next.1.file && previous.1.span.contains(next.1.span);
+        if encloses && !is_kept(previous.0) {
+            *previous = *next;
+            return true;
+        }
+        previous.1 == next.1
+    });
+    let skipped = thin_out(&mut steps, is_kept);
+
+    let remark = |&(position, place): &(usize, Place)| match Some(position) {
+        at if at == trace.blamed => Remark { place: trace.place(db), message: blame.clone() },
+        at if at == end => Remark { place, message: reason::at_end(db, trace).cause },
+        _ => Remark { place, message: passing(db, &trace.stops[position..]) },
+    };
+    let mut chain: Vec<Remark> = steps.iter().map(remark).collect();
+    if let Some(last) = chain.last_mut().filter(|_| skipped > 0) {
+        last.message = format!("after {}, {}", words::count(skipped, "more call"), last.message);
+    }
+    chain
+}
+
+/// Whether the first stop is a call that the user would know by its name.
+fn is_telling(db: &dyn Db, stops: &[Stop<'_>]) -> bool {
+    let is_call = |stop: &Stop<'_>| {
+        stop.source(db).is_some_and(|site| matches!(site.reason, Reason::Call(Some(_))))
+    };
+    stops
+        .first()
+        .is_some_and(|stop| is_call(stop) && trace::written_name(db, stop.function).is_some())
+}
+
+fn passing(db: &dyn Db, stops: &[Stop<'_>]) -> String {
+    let Some(stop) = stops.first() else { return String::new() };
+    match stop.source(db).map(|site| site.reason) {
+        Some(Reason::Call(Some(name))) => {
+            format!("{} uses `{}`", title(db, stop.function), name.in_prefix_form())
+        }
+        _ => format!("in {}", title(db, stop.function)),
+    }
+}
+
+/// Drops steps from the far end of a long chain, and says how many.
+fn thin_out(steps: &mut Vec<(usize, Place)>, is_kept: impl Fn(usize) -> bool) -> usize {
+    const MOST_PASSING_STEPS: usize = 4;
+    let (before, mut passing) = (steps.len(), 0);
+    steps.retain(|&(position, _)| {
+        passing += usize::from(!is_kept(position));
+        is_kept(position) || passing <= MOST_PASSING_STEPS
+    });
+    before - steps.len()
+}
+
+/// "`top xs` does not fail if `not (null xs)`"
+fn requirement(db: &dyn Db, operation: FunctionId<'_>, condition: &Condition) -> Option<String> {
+    let names = parameter_names(operation.function(db)?, operation.source(db));
+    let written = names.iter().filter(|name| !name.is_empty()).cloned();
+    let call: Vec<String> = [trace::name(db, operation)].into_iter().chain(written).collect();
+    Some(format!(
+        "`{}` does not fail if {}",
+        call.join(" "),
+        quote_whole(&condition.to_curry(&names))
+    ))
+}
+
+fn about(db: &dyn Db, operation: FunctionId<'_>, warning: &Diagnostic) -> Finding {
+    Finding {
+        operation: Some(operation.name(db)),
+        ..Finding::in_module(db, operation.module(db), warning)
+    }
+}

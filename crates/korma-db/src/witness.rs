@@ -1,0 +1,152 @@
+//! Failing calls, for the written operations that are not total.
+
+use std::ops::ControlFlow;
+
+use korma_base::{QName, Symbol, prelude};
+use korma_eval::{
+    Failure, Interpreter, Namespace, Outcome, Query, Scope, Script, Settings, Why, Witnesses,
+};
+use korma_flatcurry::{Program, Term, Visibility};
+use korma_infer::precise::stated_condition;
+use korma_infer::{Cause, Lack, Step};
+
+use crate::compile::{ImportsOf, flatcurry, resolved};
+use crate::database::Db;
+use crate::imports::{module_name, usable_imports};
+use crate::operation::{is_judged, is_written};
+use crate::program::{FunctionId, ModuleProgram};
+use crate::{Method, Module, Phase};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Witness {
+    /// The call, in Curry.
+    pub(crate) text: String,
+    pub(crate) cause: Cause,
+}
+
+#[salsa::tracked]
+pub(crate) fn witness<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<Witness> {
+    search(db, id, None, None)
+}
+
+/// One whose failure passes through `step`.
+#[salsa::tracked]
+pub(crate) fn witness_through<'db>(
+    db: &'db dyn Db,
+    id: FunctionId<'db>,
+    step: Step,
+) -> Option<Witness> {
+    search(db, id, Some(step), None)
+}
+
+/// One for which the operation's `f'nonfail` holds.
+#[salsa::tracked]
+pub(crate) fn witness_against_condition<'db>(
+    db: &'db dyn Db,
+    id: FunctionId<'db>,
+) -> Option<Witness> {
+    let (program, function) = (id.program(db), id.function(db)?);
+    let condition = program.function(stated_condition(function.name))?;
+    // The condition may do without the operation's dictionaries.
+    let skipped = function.dictionary_count().checked_sub(condition.dictionary_count())?;
+    let holds = |arguments: &[Term]| {
+        let call = Term::Partial(condition.name, arguments.iter().skip(skipped).cloned().collect());
+        is_true(&program, &call)
+    };
+    search(db, id, None, Some(&holds))
+}
+
+type Filter<'a> = &'a dyn Fn(&[Term]) -> bool;
+
+fn search(
+    db: &dyn Db,
+    id: FunctionId<'_>,
+    target: Option<Step>,
+    accept: Option<Filter<'_>>,
+) -> Option<Witness> {
+    let options = &db.shared().options;
+    if options.method == Method::Paper || !is_written(id.function(db)?.origin) {
+        return None;
+    }
+    let judgement = id.judgement(db).filter(|judgement| is_judged(judgement))?;
+    let place = |&Step { function, site }: &Step| korma_eval::Place { function, site };
+    let hints: Vec<_> = judgement.causes.iter().flat_map(|cause| &cause.chain).map(place).collect();
+    let query = Query {
+        error_fails: options.error_fails,
+        hints: &hints,
+        target: target.as_ref().map(place),
+        accept,
+        ..Query::new(id.qualified_name(db))
+    };
+    let program = id.program(db);
+    let find = || Witnesses::new(&program, &program).find(&query);
+    let found = db.shared().activity.measure(Phase::Witness, find)?;
+    Some(Witness { cause: cause_of(&found.failure), text: found.text })
+}
+
+pub(crate) fn cause_of(failure: &Failure) -> Cause {
+    let lack = match &failure.why {
+        Why::NoMatch(Some(Term::Constructor(name, _))) => Lack::Constructors(vec![*name]),
+        Why::NoMatch(Some(Term::List(items))) => {
+            Lack::Constructors(vec![if items.is_empty() { prelude!("[]") } else { prelude!(":") }])
+        }
+        Why::NoMatch(Some(_)) => Lack::OtherLiterals(Vec::new()),
+        Why::NoMatch(None) | Why::Failed => Lack::Failed,
+        Why::Unification => Lack::Unification,
+        Why::DivisionByZero => Lack::DivisionByZero,
+        Why::NegativeRoot => Lack::NegativeRoot,
+        Why::Error(_) => Lack::Error,
+    };
+    let chain =
+        failure.chain.iter().map(|place| Step { function: place.function, site: place.site });
+    Cause { chain: chain.collect(), lack, covered: false }
+}
+
+/// Whether the call has values, and all of them are `True`.
+fn is_true(program: &dyn Program, call: &Term) -> bool {
+    const STEPS: u64 = 100_000;
+    let mut settings = Settings::default();
+    settings.limits.steps = STEPS;
+    let mut holds = false;
+    let completion = Interpreter::new(program).evaluate(call, &settings, &mut Script::default(), &mut |outcome| {
+        holds = matches!(&outcome, Outcome::Value(Term::Constructor(name, _)) if *name == prelude!("True"));
+        if holds { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    });
+    holds && completion == korma_eval::Completion::Finished
+}
+
+impl Scope for ModuleProgram<'_> {
+    fn module(&self) -> Symbol {
+        module_name(self.db, self.module.source(self.db))
+    }
+
+    fn imports(&self, module: Symbol) -> Vec<Symbol> {
+        let imports = self.module_named(module).map_or(&[][..], |it| usable_imports(self.db, it));
+        imports.iter().map(|import| module_name(self.db, import.source(self.db))).collect()
+    }
+
+    fn public_functions(&self, module: Symbol) -> Vec<QName> {
+        self.module_named(module)
+            .map(|it| public_functions(self.db, it).to_vec())
+            .unwrap_or_default()
+    }
+
+    fn spell(&self, name: QName, namespace: Namespace) -> Option<String> {
+        spelling(self.db, self.module, name, namespace == Namespace::Type).clone()
+    }
+}
+
+#[salsa::tracked(returns(deref))]
+fn public_functions(db: &dyn Db, module: Module) -> Vec<QName> {
+    let functions = flatcurry(db, module).functions.iter();
+    functions.filter(|it| it.visibility == Visibility::Public).map(|it| it.name).collect()
+}
+
+/// A `.fcy` file has no scope, so there every name is taken to be in it.
+#[salsa::tracked]
+fn spelling(db: &dyn Db, module: Module, name: QName, is_type: bool) -> Option<String> {
+    match resolved(db, module) {
+        Some(resolved) => resolved.scope.spell(name, is_type, &ImportsOf::new(db, module)),
+        None => Some(name.name.to_string()),
+    }
+}

@@ -1,0 +1,86 @@
+//! The command line.
+
+mod arguments;
+mod baseline;
+mod check;
+mod compile;
+mod eval;
+mod explain;
+mod output;
+mod progress;
+mod render;
+mod types;
+mod watch;
+
+use std::io;
+use std::mem::ManuallyDrop;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::CommandFactory;
+
+use self::arguments::{Arguments, Command, Common};
+
+use crate::Session;
+
+/// Runs `korma` with the arguments of the process.
+pub fn run_command_line() -> ExitCode {
+    let arguments = Arguments::from_process();
+    match korma_base::with_deep_stack(|| run(arguments.command)) {
+        Ok(Status::Clean) => ExitCode::SUCCESS,
+        Ok(Status::Findings) => ExitCode::from(1),
+        Err(error) if error.downcast_ref().is_some_and(output::is_closed_pipe) => ExitCode::SUCCESS,
+        Err(error) => {
+            complain(&error);
+            ExitCode::from(2)
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Status {
+    Clean,
+    Findings,
+}
+
+impl Status {
+    fn of<T>(findings: &[T]) -> Status {
+        if findings.is_empty() { Status::Clean } else { Status::Findings }
+    }
+}
+
+fn run(command: Command) -> Result<Status> {
+    match command {
+        Command::Check(check) => in_session(&check.common, |session| check::run(session, &check)),
+        Command::Types(types) => in_session(&types.common, |session| types::run(session, &types)),
+        Command::Compile(compile) => {
+            in_session(&compile.common, |session| compile::run(session, &compile))
+        }
+        Command::Eval(eval) => in_session(&eval.common, |session| eval::run(session, &eval)),
+        Command::Explain { code } => explain::run(code.as_deref()),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "korma", &mut script);
+            output::print(&String::from_utf8_lossy(&script))?;
+            Ok(Status::Clean)
+        }
+    }
+}
+
+fn in_session(
+    common: &Common,
+    work: impl FnOnce(&mut Session) -> Result<Status>,
+) -> Result<Status> {
+    // The system frees the memory much faster than dropping would.
+    let mut session = ManuallyDrop::new(Session::new(common.options())?);
+    let start = std::time::Instant::now();
+    let status = work(&mut session)?;
+    if common.timings {
+        _ = progress::write_timings(session.db.activity(), start.elapsed(), &mut io::stderr());
+    }
+    Ok(status)
+}
+
+fn complain(error: &anyhow::Error) {
+    output::remark(&format!("error: {error}"));
+}

@@ -1,0 +1,49 @@
+//! The formats of a report.
+
+mod excerpt;
+mod github;
+mod human;
+mod json;
+mod sarif;
+
+use std::io::{self, Write};
+
+use anyhow::Result;
+use serde::Serialize;
+
+use super::arguments::{Common, Format};
+use super::output::{Stream, is_steering, printable};
+use crate::Report;
+
+pub(super) fn report(report: &Report, common: &Common, stream: Stream) -> Result<()> {
+    let mut diagnostics = report.diagnostics.iter();
+    let has_color = stream.has_color(common.color);
+    stream.write(|out| match common.format {
+        Format::Human => diagnostics.try_for_each(|it| human::write(it, has_color, out)),
+        Format::Short => {
+            diagnostics.try_for_each(|it| writeln!(out, "{}", printable(&it.to_string())))
+        }
+        Format::Github => diagnostics.try_for_each(|it| github::write(it, out)),
+        Format::Json => write_json(&json::document(report), out),
+        Format::Sarif => write_json(&sarif::document(report), out),
+    })
+}
+
+/// JSON lets some characters stand raw that a terminal would act on. They are escaped too.
+pub(super) fn write_json(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
+    let text = serde_json::to_string_pretty(value)?;
+    let mut written = 0;
+    for (offset, raw) in text.match_indices(|c| c >= '\x7f' && is_steering(c)) {
+        out.write_all(&text.as_bytes()[written..offset])?;
+        raw.encode_utf16().try_for_each(|unit| write!(out, "\\u{unit:04x}"))?;
+        written = offset + raw.len();
+    }
+    writeln!(out, "{}", &text[written..])
+}
+
+/// The message with its notes and its help, for formats that have one text for all.
+fn paragraphs(diagnostic: &crate::Diagnostic) -> Vec<String> {
+    let notes = diagnostic.notes.iter().map(|note| format!("Note: {note}"));
+    let help = diagnostic.help.iter().map(|help| format!("Help: {help}"));
+    [diagnostic.message.clone()].into_iter().chain(notes).chain(help).collect()
+}

@@ -1,0 +1,5 @@
+//! Tests of the whole pipeline, through the library and through the binary.
+
+mod support;
+
+mod testdata;
