@@ -13,6 +13,9 @@ use crate::{codes, lexer, limits};
 /// Each block whose end only the parser can find costs another run over its declaration.
 const MAX_REPARSES: usize = 100;
 
+/// A huge declaration gets fewer runs.
+const MAX_REPARSED_TOKENS: usize = 10_000_000;
+
 pub(crate) struct PieceReader<'a> {
     pub source: Source<'a>,
     /// The tokens of the piece that was read last.
@@ -52,6 +55,7 @@ impl<'a> PieceReader<'a> {
     /// The layout rule's last clause: a block ends before a token that is an error inside it.
     fn parse_closing_blocks(&mut self, start: usize, choices: &mut Choices) -> Checked<Piece> {
         self.check_tokens()?;
+        let limit = (MAX_REPARSED_TOKENS / self.laid.len()).clamp(1, MAX_REPARSES);
         // The innermost block gives the best account of a token that fits nowhere.
         let mut first_error = None;
         loop {
@@ -71,11 +75,11 @@ impl<'a> PieceReader<'a> {
             let is_same_token = choices.closers.last() == Some(&(found.source as usize));
             let error =
                 first_error.filter(|_| is_same_token).unwrap_or_else(|| self.explain(failure));
-            if !can_close || (is_same_token && choices.closers.len() == MAX_REPARSES) {
+            if !can_close || (is_same_token && choices.closers.len() == limit) {
                 return Err(error);
             }
-            if choices.closers.len() == MAX_REPARSES {
-                return Err(too_many_reparses(found).into());
+            if choices.closers.len() == limit {
+                return Err(too_many_reparses(found, limit).into());
             }
             first_error = Some(error);
             choices.closers.push(found.source as usize);
@@ -163,9 +167,9 @@ fn mark_import_keywords(text: &str, tokens: &mut [Laid]) {
     }
 }
 
-fn too_many_reparses(token: Laid) -> Diagnostic {
+fn too_many_reparses(token: Laid, limit: usize) -> Diagnostic {
     let message = format!(
-        "more than the limit of {MAX_REPARSES} blocks of this declaration end \
+        "more than the limit of {limit} blocks of this declaration end \
          without a bracket, a keyword or a line that is indented less"
     );
     Diagnostic::error(codes::SOURCE_LIMIT, token.span, message).with_help("give them braces")

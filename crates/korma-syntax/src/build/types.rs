@@ -1,9 +1,12 @@
 //! Types, and the contexts and constructors that the grammar has read as types.
 
-use korma_base::Span;
+use korma_base::{Diagnostic, Span};
 
 use super::{Checked, error, fail, push};
 use crate::ast::{Constraint, Constructor, Ident, Name, QualifiedType, Type, TypeKind};
+use crate::codes;
+
+const MAX_SHARING: usize = 100;
 
 pub(crate) fn named_type(name: Name) -> Type {
     Type { span: name.span, kind: TypeKind::Name(name) }
@@ -61,6 +64,18 @@ pub(crate) fn infix_constructor(
 ) -> Box<Constructor> {
     let span = start.to(right.span);
     Box::new(Constructor { span, name, fields: vec![left, right], labels: None, is_infix: true })
+}
+
+/// Each label will get a copy of the type, so many labels must not share a large one.
+pub(crate) fn field_group(labels: Vec<Ident>, ty: Type) -> Checked<(Vec<Ident>, Box<Type>)> {
+    if labels.len() > MAX_SHARING && ty.span.range().len() > MAX_SHARING {
+        let message = format!(
+            "more than the limit of {MAX_SHARING} fields share this type of over {MAX_SHARING} bytes"
+        );
+        let error = Diagnostic::error(codes::SOURCE_LIMIT, ty.span, message);
+        return fail(error.with_help("give it a short name with `type`"));
+    }
+    Ok((labels, Box::new(ty)))
 }
 
 pub(crate) fn record_constructor(

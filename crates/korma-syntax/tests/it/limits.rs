@@ -68,6 +68,8 @@ fn brackets_tuples_and_numbers_have_limits() {
     let tuple = |width: usize| format!("f = ({}a)", "a, ".repeat(width - 1));
     module(&tuple(1024));
     check_limit(&tuple(1025), "limit of 1024");
+    let (labels, ty) = ("a, ".repeat(100), "T -> ".repeat(100));
+    check_limit(&format!("data R = R {{ {labels}a :: {ty}T }}"), "limit of 100 fields");
     check_limit(&format!("f = {}", "9".repeat(100_001)), "100000 digits");
 }
 
