@@ -7,6 +7,7 @@ use crate::{MAX_SOURCE_BYTES, codes};
 
 /// Decodes a source file: UTF-16 if it has a byte-order mark, and otherwise UTF-8, with each byte
 /// that is not UTF-8 read as Windows-1252, which includes Latin-1. The text has no byte-order mark.
+#[allow(clippy::result_large_err, reason = "called once for a whole text")]
 pub fn decode(bytes: &[u8]) -> Result<String, Diagnostic> {
     if bytes.len() > MAX_SOURCE_BYTES {
         return Err(too_large());

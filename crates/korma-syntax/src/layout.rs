@@ -1,4 +1,4 @@
-//! The layout rule (Curry report, appendix C.3, after the Haskell report's section 10.3): it turns
+//! The layout rule of the Curry and Haskell reports: it turns
 //! indentation into the tokens that open, separate and close blocks.
 //!
 //! ```text

@@ -89,6 +89,7 @@ pub fn parse_header(text: &str, options: &Options) -> Header {
 }
 
 /// Parses a text that is one expression.
+#[allow(clippy::result_large_err, reason = "called once for a whole text")]
 pub fn parse_expression(text: &str) -> Result<ast::Expr, Diagnostic> {
     if text.len() > MAX_SOURCE_BYTES {
         return Err(decode::too_large());

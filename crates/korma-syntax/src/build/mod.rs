@@ -1,5 +1,7 @@
 //! What the grammar's productions do: build nodes, and check what the grammar leaves open.
 
+#![expect(clippy::boxed_local, reason = "boxes keep the entries of the parser's stack small")]
+
 mod declarations;
 mod expressions;
 mod patterns;
