@@ -121,7 +121,7 @@ impl Resolver<'_> {
         source: &ast::Constraint,
         head: hir::Constraint,
     ) -> Option<hir::Constraint> {
-        let code = codes::INVALID_INSTANCE;
+        let code = codes::INVALID_INSTANCE_HEAD;
         if head.class.name == prelude!("Data") && self.globals.module != sym!("Prelude") {
             let message = "an instance of `Data` cannot be written by hand";
             self.report(

@@ -12,7 +12,7 @@ korma_base::codes! {
     INVALID_EXPORT = "invalid-export",
     INVALID_FUNCTIONAL_PATTERN = "invalid-functional-pattern",
     INVALID_IMPORT = "invalid-import",
-    INVALID_INSTANCE = "invalid-instance",
+    INVALID_INSTANCE_HEAD = "invalid-instance-head",
     INVALID_LEFT_HAND_SIDE = "invalid-left-hand-side",
     INVALID_RECORD = "invalid-record",
     INVALID_TYPE_PARAMETER = "invalid-type-parameter",

@@ -2,7 +2,7 @@
 //!
 //! A name that is declared twice is marked as broken, since a use could mean either declaration.
 
-use korma_base::{Diagnostic, Span, Symbol};
+use korma_base::{Diagnostic, Span, Symbol, closest_name};
 use korma_syntax::ast;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -228,12 +228,15 @@ impl Resolver<'_> {
             if own.is_some_and(|entity| entity.kind == Kind::Function || entity.is_broken) {
                 continue;
             }
-            let defined = functions[..defined].iter().map(|function| function.name.name);
-            let mut error = self.without_definition(name, "signature", defined);
+            let names = functions[..defined].iter().map(|function| function.name.name);
+            let mut error = self.without_definition(name, "signature", names);
             if let Some(own) = own {
                 let noun = own.kind.noun();
                 error.help = Some(format!("a {noun} gets its type where it is declared"));
             } else {
+                if error.help.is_some() {
+                    excuse_external(name.name, &mut functions[..defined]);
+                }
                 self.declare(name, Kind::Function);
                 let (span, rules) = (name.span, Vec::new());
                 functions.push(Function { name, span, rules, is_external: false, is_broken: true });
@@ -302,6 +305,14 @@ impl Resolver<'_> {
             format!("`{name}` is declared both as a {one} and as a {other}")
         };
         self.report_twice(message, first, second);
+    }
+}
+
+/// If a misspelt signature was meant for an external, that it has none is no further mistake.
+fn excuse_external(signature: Symbol, functions: &mut [Function]) {
+    let meant = closest_name(signature, functions.iter().map(|function| function.name.name));
+    if let Some(function) = functions.iter_mut().find(|it| Some(it.name.name) == meant) {
+        function.is_broken |= function.is_external;
     }
 }
 

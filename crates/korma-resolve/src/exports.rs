@@ -165,8 +165,10 @@ impl Resolver<'_> {
             }
         }
         chosen.entities.extend(entities.into_iter().map(|entity| (module.span, entity)));
-        if !is_known && !globals.own.is_incomplete {
-            chosen.is_incomplete = true;
+        chosen.is_incomplete |= !is_known;
+        // An import that was not found may be this one, misspelt.
+        let are_all_found = globals.imports.iter().all(|import| import.exports.is_some());
+        if !is_known && are_all_found && !globals.own.is_incomplete {
             self.report_not_imported(module);
         }
     }

@@ -81,8 +81,8 @@ fn instance_heads() {
     check(
         "
 data T a = T
-instance Data (T a)              -- error: invalid-instance
-instance Eq (T _)                -- error: invalid-instance
+instance Data (T a)              -- error: invalid-instance-head
+instance Eq (T _)                -- error: invalid-instance-head
 instance Show b => Show (T a)    -- error: unbound-type-variable
 instance Num [a] => Num (T a)    -- error: missing-extension
 instance Eq Tree                 -- error: unknown-type

@@ -79,3 +79,9 @@ fn a_method_with_a_syntax_error_is_not_taken_for_absent() {
     let bodies: Vec<_> = module.instances[0].methods.iter().map(|method| &method.body).collect();
     assert_eq!(bodies, [&FunctionBody::Error]);
 }
+
+#[test]
+fn a_misspelling_is_reported_on_one_side_only() {
+    check("primtive :: Int  -- error: missing-definition\nprimitive external");
+    check("module Main (module Lib) where\nimport Libb\n=== Lib\none = 1");
+}
