@@ -116,6 +116,12 @@ impl Primitive {
         name.name.as_str().starts_with("prim_")
     }
 
+    /// Whether it is the external behind `exitWith`, which never returns.
+    pub fn ends_the_program(name: QName) -> bool {
+        name.module.as_str() == "System.Process"
+            && matches!(name.name.as_str(), "exitWith" | "prim_exitWith")
+    }
+
     fn named(name: QName) -> Option<Primitive> {
         let full = name.name.as_str();
         let bare = full.strip_prefix("prim_").unwrap_or(full);

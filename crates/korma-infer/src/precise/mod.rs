@@ -1,8 +1,14 @@
 //! The default method: it goes on to prove what the paper's method leaves open.
 
+mod code;
+mod domain;
+mod failure;
 mod groups;
+mod infer;
+mod machine;
+mod numbers;
 
-use korma_base::QName;
+use korma_base::{QName, with_deep_stack};
 use korma_flatcurry::Program;
 
 pub use groups::{groups, stated_condition};
@@ -61,13 +67,21 @@ pub enum Stated {
 }
 
 /// Judges the functions of one of a module's [`groups`], and returns a finding for each, in order.
-/// It runs under `korma_base::with_deep_stack`.
-pub fn judge(group: &[QName], host: &dyn Host, _options: Options) -> Vec<Finding> {
-    let verdicts = group.iter().map(|&name| host.paper_verdict(name).unwrap_or(Verdict::Failing));
-    let finding = |verdict| Finding {
-        judgement: Judgement { verdict, causes: Vec::new() },
+pub fn judge(group: &[QName], host: &dyn Host, options: Options) -> Vec<Finding> {
+    with_deep_stack(|| {
+        let mut judge = infer::Judge::new(group, host, options);
+        group.iter().map(|&name| judge.finding(name)).collect()
+    })
+}
+
+impl Finding {
+    const TOTAL: Finding = Finding {
+        judgement: Judgement { verdict: Verdict::Total, causes: Vec::new() },
         stated: None,
         effort: 0,
     };
-    verdicts.map(finding).collect()
+
+    fn steps(&self) -> u64 {
+        1 << self.effort
+    }
 }

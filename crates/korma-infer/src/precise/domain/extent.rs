@@ -1,0 +1,135 @@
+//! Bounds on a value's measure: an integer's value, a character's code or a list's length.
+//!
+//! A bound is relative to the measures of a call's arguments, which are named by ghosts. The result
+//! of `xs ++ ys` has the bound `0 <= measure - (g0 + g1) <= 0`, and an element of `[0 .. n]` has
+//! `0 <= measure` and `measure - g1 <= 0`.
+
+use smallvec::SmallVec;
+
+use crate::precise::numbers::{Interval, Sum};
+
+/// The measure of an argument, or of a part that the argument has only once.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Ghost(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Base {
+    Zero,
+    One(Ghost),
+    Plus(Ghost, Ghost),
+    Minus(Ghost, Ghost),
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Extent {
+    /// Bounds on `measure - base`, in the order of the bases.
+    pub bounds: SmallVec<[(Base, Interval); 1]>,
+    pub nonzero: bool,
+    /// The value may be a list whose spine is not all there. A lower bound then says where `[]`
+    /// may come, an upper bound how many elements there may be, and the two need not fit together.
+    pub of_spine: bool,
+    /// A list that never reaches `[]`, so that its spine meets every lower bound.
+    pub endless: bool,
+}
+
+/// Facts about ghosts, in their order.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Relations(pub Vec<(Ghost, Extent)>);
+
+/// How two descriptions become one. Widening reaches a fixpoint in a few steps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Merge {
+    Join,
+    Widen,
+}
+
+impl Ghost {
+    /// The ghosts of parameters are their positions, as far as this. Those of parts come after.
+    pub const PARAMETERS: usize = 256;
+}
+
+impl Base {
+    pub fn resolve<'s>(self, ghost: impl Fn(Ghost) -> Option<&'s Sum>) -> Option<Sum> {
+        Some(match self {
+            Base::Zero => Sum::default(),
+            Base::One(a) => ghost(a)?.clone(),
+            Base::Plus(a, b) => ghost(a)? + ghost(b)?,
+            Base::Minus(a, b) => ghost(a)? - ghost(b)?,
+        })
+    }
+}
+
+impl Extent {
+    pub fn within(interval: Interval) -> Extent {
+        let mut extent = Extent { nonzero: !interval.contains(0), ..Extent::default() };
+        extent.push(Base::Zero, interval);
+        extent
+    }
+
+    /// Adds the bounds for a base that comes after all others.
+    pub fn push(&mut self, base: Base, interval: Interval) {
+        if interval != Interval::ALL {
+            self.bounds.push((base, interval));
+        }
+    }
+
+    pub fn bound(&self, base: Base) -> Interval {
+        self.bounds.iter().find(|bound| bound.0 == base).map_or(Interval::ALL, |bound| bound.1)
+    }
+
+    pub fn says_nothing(&self) -> bool {
+        self.bounds.is_empty() && !self.nonzero && !self.endless
+    }
+
+    pub fn is_relational(&self) -> bool {
+        self.bounds.last().is_some_and(|bound| bound.0 != Base::Zero)
+    }
+
+    pub fn without_ghosts(&self) -> Extent {
+        let mut extent = self.clone();
+        extent.bounds.retain(|bound| bound.0 == Base::Zero);
+        extent
+    }
+
+    /// The extent of a list with `count` more elements in front.
+    pub fn longer(&self, count: i64) -> Extent {
+        let mut extent = Extent { bounds: SmallVec::new(), nonzero: false, ..*self };
+        for &(base, interval) in &self.bounds {
+            extent.push(base, interval.plus(1, Interval::point(count)));
+        }
+        extent
+    }
+
+    pub fn merge(&self, next: &Extent, how: Merge) -> Extent {
+        let mut merged = Extent {
+            bounds: SmallVec::new(),
+            nonzero: self.nonzero && next.nonzero,
+            of_spine: self.of_spine || next.of_spine,
+            endless: self.endless && next.endless,
+        };
+        let is_unbounded = |extent: &Extent| extent.endless && extent.of_spine;
+        let bases = if is_unbounded(self) { &next.bounds } else { &self.bounds };
+        for &(base, _) in bases {
+            let (mut own, mut other) = (self.bound(base), next.bound(base));
+            match (is_unbounded(self), is_unbounded(next)) {
+                (true, true) => (own.low, other.low) = (i64::MIN, i64::MIN),
+                (true, false) => own.low = other.low,
+                (false, true) => other.low = own.low,
+                (false, false) => {}
+            }
+            merged.push(base, if how == Merge::Join { own.hull(other) } else { own.widen(other) });
+        }
+        merged.of_spine &= !merged.says_nothing();
+        merged
+    }
+}
+
+impl Relations {
+    pub fn merge(&self, next: &Relations, how: Merge) -> Relations {
+        let common = self.0.iter().filter_map(|(ghost, extent)| {
+            let (_, other) = next.0.iter().find(|(known, _)| known == ghost)?;
+            Some((*ghost, extent.merge(other, how)))
+        });
+        Relations(common.collect())
+    }
+}

@@ -1,0 +1,251 @@
+//! The condition that excludes all failing worlds.
+//!
+//! What a failing world says of the arguments is a conjunction of atoms, a cube. For a hand-written
+//! `xs !! i` there are three: `null xs`; `not (null xs) && i < 0`; and, from the summary of the
+//! recursive call, `not (null xs) && i > 0 && i >= length xs`. As in two-level logic minimisation,
+//! each cube drops the atoms that it can without leaving the union of all, and cubes that the
+//! others cover are dropped. That leaves `i < 0` and `i >= length xs`, whose negations are the
+//! condition. It is then checked against the failing worlds themselves.
+
+use korma_base::prelude;
+
+use crate::precise::machine::{Hit, Inputs, Machine};
+use crate::{Condition, Place, Quantity, Relation, Unit};
+
+/// Beyond these, a condition is not worth reading.
+const MOST_WORLDS: usize = 200;
+const MOST_CUBES: usize = 24;
+
+type Cube = Vec<Condition>;
+
+/// Each failing call meets all atoms of one of the cubes.
+pub struct Cubes(pub Vec<Cube>);
+
+impl Cubes {
+    pub fn of(machine: &mut Machine, inputs: &Inputs, hits: &[Hit]) -> Option<Cubes> {
+        machine.renew_budget();
+        let mut worlds: Vec<_> = hits.iter().map(|hit| hit.world).collect();
+        worlds.dedup();
+        let mut cubes: Vec<Cube> = Vec::new();
+        for world in worlds.get(..MOST_WORLDS + 1).is_none().then_some(worlds)? {
+            let mut cube = machine.atoms_of(world, inputs);
+            cube.retain(|atom| !is_always_true(atom));
+            if cube.is_empty() {
+                return Some(Cubes(vec![cube]));
+            }
+            if !cubes.iter().any(|known| known.iter().all(|atom| cube.contains(atom))) {
+                cubes.retain(|known| !cube.iter().all(|atom| known.contains(atom)));
+                cubes.push(cube);
+            }
+        }
+        (cubes.len() <= MOST_CUBES).then_some(Cubes(cubes))
+    }
+
+    /// A satisfiable condition under which none of the hits can happen.
+    pub fn condition(
+        &mut self,
+        machine: &mut Machine,
+        inputs: &Inputs,
+        hits: &[Hit],
+    ) -> Option<Condition> {
+        let is_satisfiable = |machine: &mut Machine, condition: &Condition| {
+            let worlds = machine.worlds_where(condition, true, inputs, inputs.start);
+            worlds.into_iter().any(|world| {
+                machine.has_model(world, inputs)
+                    && machine.worlds_where(condition, false, inputs, machine.world()).is_empty()
+            })
+        };
+        if self.0.iter().any(Vec::is_empty)
+            || machine.worlds_where(&self.union(), false, inputs, inputs.start).is_empty()
+        {
+            return None;
+        }
+        self.minimise(machine, inputs);
+        let condition = self.negation(machine, inputs);
+        machine.renew_budget();
+        let excludes_all = hits
+            .iter()
+            .all(|hit| machine.worlds_where(&condition, true, inputs, hit.world).is_empty());
+        (excludes_all && is_satisfiable(machine, &condition) && !machine.is_exhausted())
+            .then_some(condition)
+    }
+
+    pub fn union(&self) -> Condition {
+        Condition::Any(self.0.iter().cloned().map(Condition::All).collect())
+    }
+
+    fn minimise(&mut self, machine: &mut Machine, inputs: &Inputs) {
+        for index in 0..self.0.len() {
+            // Plain atoms go first, so that what relates two arguments is what stays.
+            self.0[index].sort_by_key(|atom| std::cmp::Reverse(places(atom).len()));
+            for position in (0..self.0[index].len()).rev() {
+                let mut smaller = self.0[index].clone();
+                let dropped = smaller.remove(position);
+                let smaller = Condition::All(smaller);
+                if implies(machine, inputs, &smaller, &dropped)
+                    || implies(machine, inputs, &smaller, &self.union())
+                {
+                    self.0[index].remove(position);
+                }
+            }
+        }
+        for index in (0..self.0.len()).rev() {
+            let cube = self.0.remove(index);
+            if !implies(machine, inputs, &Condition::All(cube.clone()), &self.union()) {
+                self.0.insert(index, cube);
+            }
+        }
+    }
+
+    /// One clause for each cube. A clause first asks whether the places that it tests are there,
+    /// unless the clauses before it have settled that.
+    fn negation(&self, machine: &mut Machine, inputs: &Inputs) -> Condition {
+        let mut cubes: Vec<Cube> = self.0.iter().map(|cube| with_guards(cube)).collect();
+        cubes.sort_by_key(|cube| (cube.len(), cube.iter().map(rank).max()));
+        let mut clauses: Vec<Condition> = Vec::new();
+        for cube in cubes {
+            let mut clause: Vec<Condition> = cube.iter().map(negated).collect();
+            for position in (0..clause.len()).rev() {
+                let literal = clause.remove(position);
+                let case = Condition::All([&clauses[..], std::slice::from_ref(&literal)].concat());
+                if !implies(machine, inputs, &case, &Condition::Any(clause.clone())) {
+                    clause.insert(position, literal);
+                }
+            }
+            clauses
+                .extend(as_range(&clause).unwrap_or_else(|| vec![joined(clause, Condition::Any)]));
+        }
+        joined(with_equations(clauses), Condition::All)
+    }
+}
+
+pub fn implies(
+    machine: &mut Machine,
+    inputs: &Inputs,
+    premise: &Condition,
+    conclusion: &Condition,
+) -> bool {
+    let worlds = machine.worlds_where(premise, true, inputs, inputs.start);
+    worlds
+        .into_iter()
+        .all(|world| machine.worlds_where(conclusion, false, inputs, world).is_empty())
+}
+
+pub fn joined(mut parts: Vec<Condition>, connective: fn(Vec<Condition>) -> Condition) -> Condition {
+    if parts.len() == 1 { parts.remove(0) } else { connective(parts) }
+}
+
+/// The opposite of an atom, where its places are there. For floats it leaves NaN out.
+pub fn negated(atom: &Condition) -> Condition {
+    let mut atom = atom.clone();
+    match &mut atom {
+        Condition::Is { negated, .. } => *negated = !*negated,
+        Condition::CompareFloat { relation, .. } => *relation = relation.negated(),
+        Condition::Compare { sum, constant, relation: Relation::AtLeast } => {
+            sum.iter_mut().for_each(|term| term.0 = -term.0);
+            *constant = -*constant - 1;
+        }
+        Condition::Compare { relation, .. } => *relation = relation.negated(),
+        _ => return Condition::Any(Vec::new()),
+    }
+    atom
+}
+
+pub fn places(atom: &Condition) -> Vec<&Place> {
+    match atom {
+        Condition::Compare { sum, .. } => sum.iter().map(|term| &term.1.place).collect(),
+        Condition::Is { place, .. }
+        | Condition::CompareFloat { place, .. }
+        | Condition::Every { place, .. }
+        | Condition::Without { place, .. } => vec![place],
+        _ => Vec::new(),
+    }
+}
+
+pub fn at_least(quantity: Quantity, least: i64) -> Condition {
+    Condition::Compare { sum: vec![(1, quantity)], constant: -least, relation: Relation::AtLeast }
+}
+
+/// Shallow and plain atoms come first, and lower bounds before upper bounds.
+fn rank(atom: &Condition) -> (usize, usize, usize, bool) {
+    let places = places(atom);
+    let is_lower = matches!(atom, Condition::Compare { sum, .. } if sum[0].0 > 0);
+    let depth = places.iter().map(|place| place.path.len()).max().unwrap_or(0);
+    (depth, places.len(), places.first().map_or(0, |place| place.parameter), is_lower)
+}
+
+/// The cube with the atoms that say that its places are there.
+fn with_guards(cube: &[Condition]) -> Cube {
+    let mut all = cube.to_vec();
+    for place in cube.iter().flat_map(places) {
+        let mut list = None;
+        for (depth, field) in place.path.iter().enumerate() {
+            let place = Place { path: place.path[..depth].to_vec(), ..*place };
+            let guard = if field.constructor == prelude!(":") {
+                let (start, skipped) = list.take().unwrap_or((place, 0));
+                list = (field.index == 1).then(|| (start.clone(), skipped + 1));
+                at_least(Quantity { place: start, unit: Unit::Length }, skipped + 1)
+            } else {
+                Condition::Is {
+                    place,
+                    constructors: vec![(field.constructor, field.arity)],
+                    negated: false,
+                }
+            };
+            all.extend((!all.contains(&guard)).then_some(guard));
+        }
+    }
+    all.sort_by_key(rank);
+    all
+}
+
+/// `quantity == value`, or `>=` or `<=`, for a comparison of one quantity.
+fn as_bound(atom: &Condition) -> Option<(&Quantity, Relation, i64)> {
+    let Condition::Compare { sum, constant, relation } = atom else { return None };
+    match &sum[..] {
+        [(1, quantity)] => Some((quantity, *relation, -constant)),
+        [(-1, quantity)] => Some((quantity, relation.mirrored(), *constant)),
+        _ => None,
+    }
+}
+
+fn is_always_true(atom: &Condition) -> bool {
+    as_bound(atom).is_some_and(|(quantity, relation, bound)| match (quantity.unit, relation) {
+        (Unit::Length | Unit::Char | Unit::Modulo(_), Relation::AtLeast) => bound <= 0,
+        (Unit::Char, Relation::AtMost) => bound >= char::MAX as i64,
+        (Unit::Modulo(divisor), Relation::AtMost) => bound >= divisor - 1,
+        _ => false,
+    })
+}
+
+/// `n == 0 || n == 1 || n == 2` is `0 <= n && n <= 2`.
+fn as_range(clause: &[Condition]) -> Option<Vec<Condition>> {
+    let mut bounds: Vec<_> = clause.iter().map(as_bound).collect::<Option<_>>()?;
+    bounds.sort();
+    let [(quantity, _, least), _, .., (_, _, most)] = bounds[..] else { return None };
+    let is_next = |(bound, value): (&(&Quantity, Relation, i64), i64)| {
+        *bound == (quantity, Relation::Equal, value)
+    };
+    let range =
+        vec![at_least(quantity.clone(), least), negated(&at_least(quantity.clone(), most + 1))];
+    bounds.iter().zip(least..).all(is_next).then_some(range)
+}
+
+/// `a >= b && a <= b` is `a == b`.
+fn with_equations(clauses: Vec<Condition>) -> Vec<Condition> {
+    let mut merged: Vec<Condition> = Vec::new();
+    for clause in clauses {
+        let mut opposite = negated(&clause);
+        if let Condition::Compare { constant, relation: Relation::AtLeast, .. } = &mut opposite {
+            *constant += 1;
+            if let Some(Condition::Compare { relation, .. }) =
+                merged.iter_mut().find(|known| **known == opposite)
+            {
+                *relation = Relation::Equal;
+                continue;
+            }
+        }
+        merged.push(clause);
+    }
+    merged
+}

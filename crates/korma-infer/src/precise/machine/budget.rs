@@ -1,0 +1,144 @@
+//! How much work the machine may do. Everything is counted in steps, never in time.
+
+use super::Machine;
+
+/// How hard one run tries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Effort {
+    /// Unfolds guards and instances, but knows little of what recursive functions return.
+    Quick,
+    /// Also follows shapes, lengths and relations through recursion.
+    Thorough,
+}
+
+pub struct Budget {
+    pub steps: u64,
+    /// The steps that a run may take, apart from those that the size of its own code adds.
+    pub limit: u64,
+    /// Until when the value of a clean expression is worth computing. Such work only adds
+    /// precision, since "any value" is always a right answer.
+    deadline: Option<u64>,
+    size_at_start: usize,
+    /// How deep the evaluation is nested.
+    pub nesting: u32,
+    pub exhausted: bool,
+}
+
+/// What the value of a clean expression is wanted for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// A case or a primitive looks at it.
+    Inspection,
+    /// It may turn out to matter: it is an argument of a summarised call, or the result of one.
+    Description,
+    /// It is an I/O action whose result may never be used.
+    Action,
+}
+
+const STEPS_FOR_EACH_NODE: u64 = 40;
+const STEPS_FOR_A_CONDITION: u64 = 10_000;
+const DEEPEST_NESTING: u32 = 60_000;
+/// A step of evaluation takes about as long as eliminating this many constraints.
+const CONSTRAINTS_FOR_EACH_STEP: u64 = 1;
+
+impl Effort {
+    pub fn limit(self) -> u64 {
+        match self {
+            Effort::Quick => 20_000,
+            Effort::Thorough => 100_000,
+        }
+    }
+
+    /// A function that is not total is visited again for each call, if it took fewer steps than this.
+    pub fn revisit_limit(self) -> u64 {
+        match self {
+            Effort::Quick => 1 << 9,
+            Effort::Thorough => 1 << 13,
+        }
+    }
+
+    /// On how many paths the same code may be evaluated before they are merged.
+    pub fn width(self) -> usize {
+        match self {
+            Effort::Quick => 4,
+            Effort::Thorough => 16,
+        }
+    }
+
+    fn allowance(self, purpose: Purpose) -> u64 {
+        match (self, purpose) {
+            (Effort::Quick, Purpose::Inspection) => 300,
+            (Effort::Quick, _) => 8,
+            (Effort::Thorough, Purpose::Action) => 1_000,
+            (Effort::Thorough, _) => 10_000,
+        }
+    }
+}
+
+impl Budget {
+    pub fn new(limit: u64, size_at_start: usize) -> Budget {
+        Budget { steps: 0, limit, deadline: None, size_at_start, nesting: 0, exhausted: false }
+    }
+}
+
+impl Machine<'_> {
+    pub fn steps(&self) -> u64 {
+        self.budget.steps + self.worlds.work.get() / CONSTRAINTS_FOR_EACH_STEP
+    }
+
+    /// Grants the steps for working on the worlds of a finished run.
+    pub fn renew_budget(&mut self) {
+        self.budget = Budget::new(STEPS_FOR_A_CONDITION, self.code.own_size);
+        self.worlds.work.set(0);
+    }
+
+    /// Takes a step, if there is one left.
+    pub(super) fn step(&mut self) -> bool {
+        self.budget.steps += 1;
+        self.budget.exhausted |=
+            self.steps() > self.limit() || self.budget.nesting > DEEPEST_NESTING;
+        !self.budget.exhausted
+    }
+
+    /// Whether it is time to make do with what is already known of other functions.
+    pub(super) fn is_running_short(&self) -> bool {
+        self.steps() > self.limit() / 2
+    }
+
+    pub(super) fn is_past_deadline(&self) -> bool {
+        self.budget.deadline.is_some_and(|deadline| self.steps() > deadline)
+    }
+
+    /// Does work on something clean, under a deadline.
+    pub(super) fn optionally<T>(
+        &mut self,
+        purpose: Purpose,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let effort = if self.is_running_short() { Effort::Quick } else { self.effort };
+        let deadline = self.steps() + effort.allowance(purpose);
+        self.until(self.budget.deadline.map_or(deadline, |outer| outer.min(deadline)), work)
+    }
+
+    /// Does work on the arguments of a call, and leaves some of the time for the call itself.
+    pub(super) fn sparingly<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        match self.budget.deadline {
+            Some(deadline) => {
+                self.until(deadline - deadline.saturating_sub(self.steps()) / 3, work)
+            }
+            None => work(self),
+        }
+    }
+
+    fn until<T>(&mut self, deadline: u64, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.budget.deadline.replace(deadline);
+        let result = work(self);
+        self.budget.deadline = outer;
+        result
+    }
+
+    fn limit(&self) -> u64 {
+        self.budget.limit
+            + (self.code.own_size - self.budget.size_at_start) as u64 * STEPS_FOR_EACH_NODE
+    }
+}

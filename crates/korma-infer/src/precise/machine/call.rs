@@ -1,0 +1,371 @@
+//! Calls: which are skipped, which unfolded, and which summarised.
+
+use super::budget::{Effort, Purpose};
+use super::heap::{CellId, CellList, Closure, Content, Frame, Id, Origin, Scope, Value};
+use super::{Demand, Hit, Machine, Outcomes};
+use crate::Verdict;
+use crate::precise::Finding;
+use crate::precise::code::{ConstructorId, FunctionId, Kind, Rule};
+use crate::precise::domain::{Form, Head};
+use crate::precise::failure::Failure;
+
+/// How many frames are searched for an earlier call of the same function.
+const NEAREST_FRAMES: usize = 48;
+/// How deep top-level functions of the group are unfolded within each other.
+const DEEPEST_UNFOLDING: u32 = 8;
+/// How many nodes of one function a run unfolds, beyond its first call, before it uses summaries.
+const MOST_UNFOLDED: usize = 600;
+/// A function of at most this many nodes costs less to unfold than to summarise.
+const SMALL: usize = 24;
+/// How often a recursive function is unfolded along an argument that is written out.
+const MOST_UNROLLINGS: u32 = 20;
+
+impl Machine<'_> {
+    /// Gives a constructor or a function its arguments, of which there may be too few or too many.
+    /// It is named at `origin`, and gets the last of them at `here`.
+    pub(super) fn build(
+        &mut self,
+        head: Head,
+        arguments: &[CellId],
+        origin: Origin,
+        here: Origin,
+        demand: Demand,
+    ) -> Outcomes {
+        let (function, arity) = match head {
+            Head::Closure { function, .. } => (Ok(function), self.code.callee(function).arity),
+            Head::Builder(constructor) | Head::Data { constructor, .. } => {
+                (Err(constructor), self.code.types.get(constructor).arity)
+            }
+        };
+        let Some((taken, rest)) = arguments.split_at_checked(arity) else {
+            let arguments = self.heap.store(arguments);
+            let closure = self.heap.closures.add(Closure { head, arguments, origin });
+            return self.deliver(Value::Partial(closure), demand);
+        };
+        let function = match function {
+            Ok(function) => function,
+            Err(constructor) => {
+                let data = Value::Data(constructor, self.heap.store(taken));
+                return self.deliver(data, demand);
+            }
+        };
+        // A method is reached from where it is selected, not from where its dictionary is named.
+        let is_instance = self.code.callee(function).instance;
+        let origin = if is_instance { Origin { trusted: origin.trusted, ..here } } else { origin };
+        if rest.is_empty() {
+            return self.call(function, taken, origin, demand);
+        }
+        let results = self.call(function, taken, origin, Demand::Value);
+        self.then(results, |m, result| m.apply(result, rest, here, demand))
+    }
+
+    pub(super) fn apply(
+        &mut self,
+        function: Value,
+        arguments: &[CellId],
+        here: Origin,
+        demand: Demand,
+    ) -> Outcomes {
+        let Some((&first, rest)) = arguments.split_first() else {
+            return self.deliver(function, demand);
+        };
+        if !self.step() {
+            return Outcomes::new();
+        }
+        match function {
+            Value::Partial(closure) => {
+                let Closure { head, arguments: given, origin } = self.heap.closures[closure];
+                let mut all = self.heap.list(given);
+                all.extend_from_slice(arguments);
+                self.build(head, &all, origin, here, demand)
+            }
+            Value::Open(cell, shape) => {
+                match (&self.shapes.get(shape).forms[..], self.heap.described(cell)) {
+                    ([Form::Function(result)], Some(described)) => {
+                        self.escape(first);
+                        let result = self.described(*result, described.context, None);
+                        self.apply_cell(result, rest, here, demand)
+                    }
+                    ([Form::Any(_)], _) => self.call_opaque(arguments, demand),
+                    _ => Outcomes::new(),
+                }
+            }
+            _ => Outcomes::new(),
+        }
+    }
+
+    pub(super) fn apply_cell(
+        &mut self,
+        function: CellId,
+        arguments: &[CellId],
+        here: Origin,
+        demand: Demand,
+    ) -> Outcomes {
+        if arguments.is_empty() {
+            return self.deliver_cell(function, demand);
+        }
+        if demand == Demand::Safety && self.is_clean(function) && self.are_clean(arguments) {
+            return Outcomes::new();
+        }
+        self.then_force(function, |m, function| m.apply(function, arguments, here, demand))
+    }
+
+    /// Calls code of which nothing is known but that it is total. It may use its arguments in any way.
+    pub(super) fn call_opaque(&mut self, arguments: &[CellId], demand: Demand) -> Outcomes {
+        arguments.iter().for_each(|&argument| self.escape(argument));
+        self.deliver_anything(demand)
+    }
+
+    /// Evaluates a function's body.
+    pub(super) fn unfold(
+        &mut self,
+        function: FunctionId,
+        arguments: &[CellId],
+        origin: Origin,
+        demand: Demand,
+    ) -> Outcomes {
+        let callee = self.code.callee(function);
+        if let Some(primitive) = callee.primitive {
+            return self.primitive(primitive, callee.name, arguments, origin, demand);
+        }
+        let Some(rule) = self.code.rule(function) else {
+            return self.call_external(function, arguments, origin, demand);
+        };
+        let depth = self.depth(origin) + u32::from(!callee.local);
+        let frame = Frame { function, origin, depth, unrolled: 0, trace: None };
+        let mut scope = Scope::of(self.heap.frames.add(frame));
+        for (&var, &cell) in rule.parameters.iter().zip(arguments) {
+            self.define(&mut scope, var, cell);
+        }
+        self.eval(&rule.body, scope, demand)
+    }
+
+    pub(super) fn call(
+        &mut self,
+        function: FunctionId,
+        arguments: &[CellId],
+        origin: Origin,
+        demand: Demand,
+    ) -> Outcomes {
+        let callee = self.code.callee(function);
+        let trusted = (callee.total || origin.trusted) && self.are_clean(arguments);
+        let origin = Origin { trusted, ..origin };
+        if trusted && demand == Demand::Safety {
+            return Outcomes::new();
+        }
+        if callee.primitive.is_some() {
+            return self.unfold(function, arguments, origin, demand);
+        }
+        if trusted {
+            return self
+                .optionally(Purpose::Inspection, |m| m.visit_trusted(function, arguments, origin));
+        }
+        match callee.finding {
+            Some(finding) if self.is_too_hard(function, finding) => {
+                self.call_by_finding(finding, arguments, origin, demand)
+            }
+            _ => self.visit(function, arguments, origin, demand),
+        }
+    }
+
+    fn visit_trusted(
+        &mut self,
+        function: FunctionId,
+        arguments: &[CellId],
+        origin: Origin,
+    ) -> Outcomes {
+        if self.is_past_deadline() {
+            return self
+                .once_for_equal_calls(function, arguments, |m| m.deliver_anything(Demand::Value));
+        }
+        self.visit(function, arguments, origin, Demand::Value)
+    }
+
+    fn visit(
+        &mut self,
+        function: FunctionId,
+        arguments: &[CellId],
+        origin: Origin,
+        demand: Demand,
+    ) -> Outcomes {
+        let Some(rule) = self.code.rule(function) else {
+            return self.unfold(function, arguments, origin, demand);
+        };
+        let callee = self.code.callee(function);
+        let is_plain = rule.is_leaf || callee.instance;
+        let earlier = if is_plain { None } else { self.outermost_frame(function, origin) };
+        if is_plain
+            || (!rule.calls_itself && earlier.is_none() && self.may_unfold(function, &rule, origin))
+        {
+            return self.unfold(function, arguments, origin, demand);
+        }
+        if callee.total && !origin.trusted {
+            if self.is_running_short() {
+                return self.call_opaque(arguments, demand);
+            }
+            if demand == Demand::Safety
+                && self.catching(|m| arguments.iter().for_each(|&a| m.check(a))).1.is_empty()
+            {
+                return Outcomes::new();
+            }
+        }
+        if demand == Demand::Value
+            && let Some(value) = self.earlier_value(function, arguments)
+        {
+            return self.here(value);
+        }
+        if let Some(outcomes) = self.summarise_fused(function, &rule, arguments, origin, demand) {
+            return outcomes;
+        }
+        let go_on = |m: &mut Self| {
+            if m.should_unroll(function, &rule, arguments, origin, earlier) {
+                return m.unfold(function, arguments, origin, demand);
+            }
+            let outcomes = m.summarise(function, arguments, origin, demand);
+            m.note_values(function, arguments, outcomes)
+        };
+        let Some(&strict) = rule.strict.and_then(|position| arguments.get(position)) else {
+            return go_on(self);
+        };
+        let values = self.sparingly(|m| m.force_as_argument(strict));
+        self.then(values, |m, _| go_on(m))
+    }
+
+    fn force_as_argument(&mut self, cell: CellId) -> Outcomes {
+        if self.is_clean(cell) {
+            self.optionally(Purpose::Description, |m| m.force(cell))
+        } else {
+            self.force(cell)
+        }
+    }
+
+    fn may_unfold(&mut self, function: FunctionId, rule: &Rule, origin: Origin) -> bool {
+        let callee = self.code.callee(function);
+        if callee.in_group && !callee.local && self.depth(origin) > DEEPEST_UNFOLDING {
+            return false;
+        }
+        if rule.size <= SMALL
+            && !callee.in_group
+            && (callee.total || self.depth(origin) < 2 * DEEPEST_UNFOLDING)
+        {
+            return true;
+        }
+        let unfolded = self.unfolded.entry(function).or_default();
+        *unfolded += rule.size;
+        *unfolded <= MOST_UNFOLDED + rule.size
+    }
+
+    /// A recursive function is unfolded along a list that is written out. One that may fail is
+    /// unfolded once in any case, so that its first step is judged exactly.
+    fn should_unroll(
+        &mut self,
+        function: FunctionId,
+        rule: &Rule,
+        arguments: &[CellId],
+        origin: Origin,
+        earlier: Option<Id<Frame>>,
+    ) -> bool {
+        if self.effort == Effort::Quick || self.is_running_short() || !rule.calls_itself {
+            return false;
+        }
+        let mut matched = rule.matched.iter().filter_map(|&position| arguments.get(position));
+        let is_written_out = matched.any(|&cell| self.is_written_out(cell, function));
+        let Some(earlier) = earlier else {
+            let may_fail = !origin.trusted && !self.code.callee(function).total;
+            return (is_written_out || may_fail) && self.may_unfold(function, rule, origin);
+        };
+        let unrolled = &mut self.heap.frames[earlier].unrolled;
+        *unrolled += u32::from(is_written_out);
+        is_written_out && *unrolled <= MOST_UNROLLINGS
+    }
+
+    /// Whether a cell is a list or a tree whose first constructor was not made by `function` itself.
+    fn is_written_out(&self, cell: CellId, function: FunctionId) -> bool {
+        let is_recursive = |c: ConstructorId| c.is_list() || self.code.types.get(c).recursive;
+        if let Some(length) = self.literal_length(cell) {
+            return length <= MOST_UNROLLINGS as usize;
+        }
+        match (&self.heap.cells[cell].content, self.value_of(cell)) {
+            (Content::Described(_), _) => false,
+            (Content::Thunk(expr, scope), _)
+                if let Kind::Build(Head::Builder(constructor), ..) = expr.kind =>
+            {
+                is_recursive(constructor) && self.heap.frames[scope.frame].function != function
+            }
+            (_, Some(Value::Data(constructor, fields))) => {
+                let is_known = |&field: &CellId| self.heap.described(field).is_none();
+                is_recursive(constructor) && self.heap.slice(fields).iter().all(is_known)
+            }
+            _ => false,
+        }
+    }
+
+    fn outermost_frame(&self, function: FunctionId, origin: Origin) -> Option<Id<Frame>> {
+        let frames =
+            std::iter::successors(origin.frame, |&frame| self.heap.frames[frame].origin.frame);
+        frames
+            .take(NEAREST_FRAMES)
+            .filter(|&frame| self.heap.frames[frame].function == function)
+            .last()
+    }
+
+    fn depth(&self, origin: Origin) -> u32 {
+        origin.frame.map_or(0, |frame| self.heap.frames[frame].depth)
+    }
+
+    fn is_too_hard(&self, function: FunctionId, finding: &Finding) -> bool {
+        let is_own_part = self.code.callee(function).local && !self.judges_a_part;
+        let is_encapsulated = self.activation.capsules > 0 && self.effort == Effort::Thorough;
+        let limit =
+            if self.is_running_short() { Effort::Quick } else { self.effort }.revisit_limit();
+        finding.steps() > limit && (self.is_running_short() || !(is_own_part || is_encapsulated))
+    }
+
+    /// Judges a call by what was found for arbitrary arguments.
+    fn call_by_finding(
+        &mut self,
+        finding: &Finding,
+        arguments: &[CellId],
+        origin: Origin,
+        demand: Demand,
+    ) -> Outcomes {
+        let worlds = match &finding.judgement.verdict {
+            Verdict::Conditional(condition) => self.split_by(condition, false, arguments),
+            _ => vec![self.worlds.current()],
+        };
+        let call = self.trace(origin);
+        for cause in &finding.judgement.causes {
+            let failure = Failure {
+                place: cause.chain.last().copied(),
+                lack: cause.lack.clone(),
+                escaped: true,
+            };
+            let (failure, trace) = (self.failures.intern(failure), call.then(&cause.chain));
+            let hit = |&world| Hit { failure, trace: trace.clone(), world, summarised: true };
+            self.hits.extend(worlds.iter().map(hit));
+        }
+        self.call_opaque(arguments, demand)
+    }
+
+    /// The function and the arguments of a cell that is a call not yet made.
+    pub(super) fn as_call(&mut self, cell: CellId) -> Option<(FunctionId, CellList, Origin)> {
+        let Content::Thunk(expr, scope) = self.heap.cells[cell].content.clone() else {
+            return None;
+        };
+        let (head, mut all, origin, arguments) = match &expr.kind {
+            Kind::Build(head, arguments, site) => {
+                (*head, CellList::new(), self.heap.origin(scope, *site), arguments)
+            }
+            Kind::Apply(function, arguments, _) if matches!(function.kind, Kind::Var(_)) => {
+                let function = self.delay(function, scope);
+                let Value::Partial(closure) = self.attempt(function).ok()? else { return None };
+                let Closure { head, arguments: given, origin } = self.heap.closures[closure];
+                (head, self.heap.list(given), origin, arguments)
+            }
+            _ => return None,
+        };
+        let Head::Closure { function, .. } = head else { return None };
+        all.extend(arguments.iter().map(|argument| self.delay(argument, scope)));
+        (all.len() == self.code.callee(function).arity).then_some((function, all, origin))
+    }
+}

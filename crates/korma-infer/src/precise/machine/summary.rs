@@ -1,0 +1,519 @@
+//! Summaries: what a function does for all arguments of some shapes, as a least fixpoint.
+//!
+//! For `split p xs` the first round finds `[[]]`, and `[] : _` with a rest that never returns. The
+//! second uses that for the recursive calls, so the lazy pattern `(ys:yss)` matches, and finds
+//! "a list of at least one element". The third finds nothing new.
+//!
+//! A recursive call with other shapes gets a summary of its own, for shapes that are widened until
+//! they repeat. Summaries that depend on each other are iterated together, by the first of them.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::budget::Effort;
+use super::describe::{Description, ROUNDS_BEFORE_WIDENING, Spot};
+use super::heap::{
+    CellId, CellList, Content, Context, Described, Id, MeasureSource, Origin, Value,
+};
+use super::world::Role;
+use super::{Activation, Demand, Machine, Outcomes};
+use crate::precise::code::{ConstructorId, FunctionId, Kind, Rule, Sort};
+use crate::precise::domain::{Extent, Form, Head, Merge, Relations, ShapeId};
+use crate::precise::failure::{FailureId, Sources};
+use crate::precise::numbers::Sum;
+
+/// After this many open summaries of one function, its calls are joined whatever closures they pass.
+const MOST_OPEN: usize = 6;
+/// A result is split by its constructor if its type has at most this many.
+const MOST_CASES: usize = 3;
+
+#[derive(Default)]
+pub struct Summaries {
+    entries: Vec<Entry>,
+    numbers: FxHashMap<Rc<Key>, usize>,
+    /// The entries whose bodies are being evaluated, outermost first.
+    open: FxHashMap<Target, Vec<usize>>,
+    /// The entries that wait for an open one to reach its fixpoint.
+    waiting: Vec<usize>,
+    clock: u64,
+    /// What the body that is being evaluated has depended on.
+    dependence: Dependence,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Target {
+    function: FunctionId,
+    /// An argument that is a call of this function, whose own arguments come after the others.
+    fused: Option<(usize, FunctionId)>,
+    demand: Demand,
+    effort: Effort,
+    trusted: bool,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct Key {
+    target: Target,
+    arguments: Vec<ShapeId>,
+    /// What holds of the ghosts, whether or not an argument is forced.
+    given: Relations,
+}
+
+struct Entry {
+    key: Rc<Key>,
+    summary: Rc<Summary>,
+    state: State,
+    rounds: u32,
+    /// It has been used since its present round began.
+    used: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum State {
+    /// Too small, perhaps, but a good start.
+    Stale,
+    /// Open or waiting, since this time.
+    Pending(u64),
+    Done,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Dependence {
+    /// The time of the oldest pending entry that was used.
+    oldest: Option<u64>,
+    /// An entry has grown after it was used.
+    outdated: bool,
+}
+
+#[derive(Clone, Default)]
+struct Summary {
+    facts: Facts,
+    sources: Sources,
+}
+
+#[derive(Clone, Default, PartialEq)]
+struct Facts {
+    /// The failures of the call itself. Those within its result are in the shapes.
+    failures: Vec<FailureId>,
+    cases: Vec<Case>,
+    guards: Vec<(FailureId, Relations)>,
+}
+
+#[derive(Clone, PartialEq)]
+struct Case {
+    constructor: Option<ConstructorId>,
+    result: ShapeId,
+    /// What such a result shows of the ghosts, and of the arguments' shapes.
+    relations: Relations,
+    arguments: Vec<ShapeId>,
+}
+
+impl Machine<'_> {
+    pub(super) fn summarise(
+        &mut self,
+        function: FunctionId,
+        arguments: &[CellId],
+        origin: Origin,
+        demand: Demand,
+    ) -> Outcomes {
+        let target =
+            Target { function, fused: None, demand, effort: self.effort, trusted: origin.trusted };
+        self.call_summary(target, arguments, origin)
+    }
+
+    /// Summarises a test such as `and (map p xs)` as one function of `p` and `xs`, since the list
+    /// between the two would hide what the result says of `xs`.
+    pub(super) fn summarise_fused(
+        &mut self,
+        function: FunctionId,
+        rule: &Rule,
+        arguments: &[CellId],
+        origin: Origin,
+        demand: Demand,
+    ) -> Option<Outcomes> {
+        let position =
+            rule.strict.filter(|_| self.effort == Effort::Thorough && demand == Demand::Value)?;
+        let list = *arguments.get(position)?;
+        if !rule.calls_itself
+            || self.value_of(list).is_some()
+            || !arguments.iter().any(|&a| self.is_truth_value(a))
+        {
+            return None;
+        }
+        let (inner, more, inner_origin) = self.as_call(list)?;
+        let inner_rule = self.code.rule(inner).filter(|rule| rule.calls_itself)?;
+        let source = *more.get(inner_rule.strict?)?;
+        if !(self.code.callee(inner).total || inner_origin.trusted)
+            || self.literal_length(source).is_some_and(|n| n <= 16)
+        {
+            return None;
+        }
+        let mut all = CellList::from_slice(arguments);
+        all.remove(position);
+        all.extend(more);
+        let trusted = origin.trusted && self.are_clean(&all);
+        let target = Target {
+            function,
+            fused: Some((position, inner)),
+            demand,
+            effort: self.effort,
+            trusted,
+        };
+        Some(self.call_summary(target, &all, Origin { trusted, ..origin }))
+    }
+
+    fn is_truth_value(&mut self, cell: CellId) -> bool {
+        let constructor = match &self.heap.cells[cell].content {
+            Content::Thunk(expr, _)
+                if let Kind::Build(Head::Builder(constructor), ..) = expr.kind =>
+            {
+                Some(constructor)
+            }
+            Content::Described(described) => {
+                self.shapes.get(described.shape).forms.first().and_then(Form::constructor)
+            }
+            _ => None,
+        };
+        matches!(constructor, Some(ConstructorId::TRUE | ConstructorId::FALSE))
+    }
+
+    fn call_summary(&mut self, target: Target, arguments: &[CellId], origin: Origin) -> Outcomes {
+        let sorts = self.sorts(target);
+        let coarse = self.summaries.open.get(&target).is_some_and(|open| open.len() > 2);
+        let (key, description) = self.sparingly(|m| {
+            let mut description = Description::new(m.measure_arguments(arguments, &sorts));
+            let shapes = arguments.iter().enumerate();
+            let shapes = shapes.map(|(index, &cell)| {
+                m.describe(cell, Spot::argument(index, coarse), &mut description)
+            });
+            let arguments = shapes.collect();
+            (Key { target, arguments, given: m.relations(&description.ghosts) }, description)
+        });
+        let (key, summary) = self.solve(key);
+        let sources = if summary.sources.is_empty() || origin.trusted {
+            Sources::default()
+        } else {
+            summary.sources.seen_from(&self.trace(origin), &description.sources)
+        };
+        let (ghosts, guards) = (description.ghosts, summary.facts.guards.clone());
+        let context =
+            self.heap.contexts.add(Context { ghosts, sources: Some(sources), guards, origin });
+        summary.facts.failures.iter().for_each(|&failure| self.fire(failure, context));
+        let cases = summary.facts.cases.iter();
+        cases
+            .flat_map(|case| self.aside(|m| m.enter_case(case, &key, arguments, context)))
+            .collect()
+    }
+
+    fn sorts(&mut self, target: Target) -> Vec<Sort> {
+        let mut sorts =
+            |function| self.code.rule(function).map_or_else(Vec::new, |rule| rule.sorts.clone());
+        let mut all = sorts(target.function);
+        if let Some((position, inner)) = target.fused {
+            all.remove(position);
+            all.extend(sorts(inner));
+        }
+        all
+    }
+
+    fn enter_case(
+        &mut self,
+        case: &Case,
+        key: &Key,
+        arguments: &[CellId],
+        context: Id<Context>,
+    ) -> Outcomes {
+        if !self.assume_relations(&case.relations, context, Role::Test) {
+            return Outcomes::new();
+        }
+        for ((&argument, &before), &after) in
+            arguments.iter().zip(&key.arguments).zip(&case.arguments)
+        {
+            let before = self.without_extent(before);
+            if after != before && self.shapes.join(before, after) == before {
+                self.refine(argument, after, context);
+            }
+        }
+        let result = self.described(case.result, context, None);
+        self.force(result)
+    }
+
+    /// Replaces what is known of the inside of a clean cell.
+    fn refine(&mut self, cell: CellId, shape: ShapeId, context: Id<Context>) {
+        let Ok(value) = self.attempt(cell) else { return };
+        let unfolded = self.shapes.unfold(shape);
+        let forms = &self.shapes.get(unfolded).forms;
+        if self.shapes.traits(shape).partial || !self.is_clean(cell) {
+            return;
+        }
+        match (value, &forms[..]) {
+            (Value::Open(open, _), [Form::List(_) | Form::Node(Head::Data { .. }, _), ..]) => {
+                let is_plain =
+                    forms.len() == 1 || forms.iter().all(|form| form.constructor().is_some());
+                let Some(old) = self.heap.described(open).filter(|_| is_plain) else { return };
+                let source = MeasureSource::Inherited;
+                let new =
+                    self.cell_for(Described { shape, context, source, position: None, ..old });
+                self.worlds.bind(open, Value::Open(new, unfolded), Role::Test);
+            }
+            (Value::Data(ConstructorId::CONS, fields), [Form::List(list)]) => {
+                let rest = self.shapes.of(Form::List(crate::precise::domain::List {
+                    first: list.later,
+                    ..list.clone()
+                }));
+                if let [first, later] = self.heap.list(fields)[..]
+                    && self.literal_length(later).is_none()
+                    && self.step()
+                {
+                    self.refine(first, list.first, context);
+                    self.refine(later, rest, context);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn without_extent(&mut self, shape: ShapeId) -> ShapeId {
+        self.shapes.map_forms(shape, |_, form| form.map_extent(|_| Extent::default()))
+    }
+
+    fn solve(&mut self, key: Key) -> (Rc<Key>, Rc<Summary>) {
+        let known = self.summaries.numbers.get(&key).copied();
+        let id = known.unwrap_or_else(|| {
+            let key = self.generalise(key);
+            self.summaries.entry_for(key)
+        });
+        if self.summaries.entries[id].state == State::Stale {
+            self.iterate(id);
+        }
+        let entry = &mut self.summaries.entries[id];
+        if let State::Pending(since) = entry.state {
+            entry.used = true;
+            self.summaries.dependence.add(Dependence { oldest: Some(since), outdated: false });
+        }
+        (Rc::clone(&entry.key), Rc::clone(&entry.summary))
+    }
+
+    /// The key of a call, or one that covers it if the same function is being summarised already.
+    fn generalise(&mut self, key: Key) -> Rc<Key> {
+        let open = self.summaries.open.get(&key.target).map_or(&[][..], Vec::as_slice);
+        let mut open: Vec<Rc<Key>> =
+            open.iter().map(|&id| Rc::clone(&self.summaries.entries[id].key)).collect();
+        if open.len() < MOST_OPEN {
+            open.retain(|other| self.pass_same_functions(other, &key));
+        }
+        if let Some(covering) =
+            open.iter().rev().find(|other| self.merge_keys(other, &key, Merge::Join) == ***other)
+        {
+            return Rc::clone(covering);
+        }
+        let exact_variants = if self.effort == Effort::Thorough { 2 } else { 1 };
+        match open.last() {
+            Some(last) if open.len() >= exact_variants => {
+                Rc::new(self.merge_keys(last, &key, Merge::Widen))
+            }
+            _ => Rc::new(key),
+        }
+    }
+
+    /// Calls of `map` with different functions have nothing to do with each other.
+    fn pass_same_functions(&self, a: &Key, b: &Key) -> bool {
+        let functions = |shape: ShapeId| {
+            let shape = self.shapes.get(shape);
+            let heads = shape.forms.iter().filter_map(|form| match form {
+                Form::Node(head @ (Head::Closure { .. } | Head::Builder(_)), _) => Some(*head),
+                _ => None,
+            });
+            heads.collect::<Vec<_>>()
+        };
+        a.arguments.iter().zip(&b.arguments).all(|(&a, &b)| a == b || functions(a) == functions(b))
+    }
+
+    fn merge_keys(&mut self, old: &Key, next: &Key, how: Merge) -> Key {
+        let arguments = self.merge_all(&old.arguments, &next.arguments, how);
+        Key { target: old.target, arguments, given: old.given.merge(&next.given, how) }
+    }
+
+    fn merge_all(&mut self, old: &[ShapeId], next: &[ShapeId], how: Merge) -> Vec<ShapeId> {
+        old.iter().zip(next).map(|(&old, &next)| self.shapes.merge(old, next, how)).collect()
+    }
+
+    /// Evaluates an entry's body until it stands, or once if that depends on an older open entry.
+    fn iterate(&mut self, id: usize) {
+        self.summaries.clock += 1;
+        let (since, mark) = (self.summaries.clock, self.summaries.waiting.len());
+        let key = Rc::clone(&self.summaries.entries[id].key);
+        let mut outer = std::mem::take(&mut self.summaries.dependence);
+        self.summaries.open.entry(key.target).or_default().push(id);
+        loop {
+            let entry = &mut self.summaries.entries[id];
+            (entry.state, entry.used) = (State::Pending(since), false);
+            let found = self.evaluate_body(&key);
+            let has_grown = self.add_to_entry(id, found);
+            let mut own = std::mem::take(&mut self.summaries.dependence);
+            own.outdated |= has_grown && self.summaries.entries[id].used;
+            self.summaries.waiting.push(id);
+            if own.oldest.is_some_and(|oldest| oldest < since) {
+                outer.add(own);
+                break;
+            }
+            let state =
+                if own.outdated || self.budget.exhausted { State::Stale } else { State::Done };
+            for member in self.summaries.waiting.split_off(mark) {
+                self.summaries.entries[member].state = state;
+            }
+            if state == State::Done || self.budget.exhausted {
+                break;
+            }
+        }
+        self.summaries.open.entry(key.target).or_default().pop();
+        self.summaries.dependence = outer;
+    }
+
+    fn add_to_entry(&mut self, id: usize, found: Summary) -> bool {
+        if self.budget.exhausted {
+            return false;
+        }
+        let Entry { summary: old, rounds, .. } = &self.summaries.entries[id];
+        let how = if *rounds < ROUNDS_BEFORE_WIDENING { Merge::Join } else { Merge::Widen };
+        let old = Rc::clone(old);
+        let mut new = Summary::clone(&old);
+        self.merge_facts(&mut new.facts, found.facts, how);
+        new.sources.add_all(found.sources);
+        let has_grown = new.facts != old.facts;
+        let entry = &mut self.summaries.entries[id];
+        (entry.summary, entry.rounds) = (Rc::new(new), entry.rounds + u32::from(has_grown));
+        has_grown
+    }
+
+    fn merge_facts(&mut self, all: &mut Facts, more: Facts, how: Merge) {
+        all.failures.extend(more.failures);
+        all.failures.sort_unstable();
+        all.failures.dedup();
+        more.cases.into_iter().for_each(|case| self.add_case(&mut all.cases, case, how));
+        for (failure, guard) in more.guards {
+            match all.guards.iter_mut().find(|known| known.0 == failure) {
+                Some(known) => known.1 = known.1.merge(&guard, how),
+                None => all.guards.push((failure, guard)),
+            }
+        }
+    }
+
+    fn add_case(&mut self, cases: &mut Vec<Case>, case: Case, how: Merge) {
+        let Some(known) = cases.iter_mut().find(|known| known.constructor == case.constructor)
+        else {
+            return cases.push(case);
+        };
+        known.result = self.shapes.merge(known.result, case.result, how);
+        known.relations = known.relations.merge(&case.relations, how);
+        known.arguments = self.merge_all(&known.arguments, &case.arguments, how);
+    }
+
+    /// One round: evaluates the body for new unknowns, so that it learns nothing from its caller.
+    fn evaluate_body(&mut self, key: &Key) -> Summary {
+        let ghosts: Vec<_> = key
+            .given
+            .0
+            .iter()
+            .map(|(ghost, _)| (*ghost, Sum::from(self.worlds.unknown())))
+            .collect();
+        let returned_before = self.worlds.returned().len();
+        let own = Activation { ghosts: ghosts.clone(), returned_before, ..Activation::default() };
+        let outer = std::mem::replace(&mut self.activation, own);
+        let origin = Origin { trusted: key.target.trusted, ..Origin::START };
+        let mut description = Description::new(ghosts.clone());
+        description.guards = (!ghosts.is_empty()).then(Vec::new);
+        let context =
+            self.heap.contexts.add(Context { ghosts, sources: None, guards: Vec::new(), origin });
+        let facts = self.aside(|m| {
+            if !m.assume_relations(&key.given, context, Role::Given) {
+                return Facts::default();
+            }
+            let shapes = key.arguments.iter().enumerate();
+            let arguments: CellList = shapes
+                .map(|(i, &shape)| m.described(shape, context, Spot::argument(i, false).position))
+                .collect();
+            let (outcomes, hits) = m.catching(|m| m.unfold_target(key.target, &arguments, origin));
+            let failures = m.describe_hits(hits, &mut description);
+            let mut cases = Vec::new();
+            for (world, value) in outcomes {
+                m.worlds.go_to(world);
+                let case = m.describe_case(value, &arguments, &mut description);
+                m.add_case(&mut cases, case, Merge::Join);
+            }
+            Facts {
+                failures: m.shapes.get(failures).failures.clone(),
+                cases,
+                guards: description.guards.take().unwrap_or_default(),
+            }
+        });
+        self.activation = outer;
+        Summary { facts, sources: description.sources }
+    }
+
+    fn unfold_target(&mut self, target: Target, arguments: &[CellId], origin: Origin) -> Outcomes {
+        let mut arguments = CellList::from_slice(arguments);
+        if let Some((position, inner)) = target.fused {
+            let more: CellList =
+                arguments.drain(self.code.callee(target.function).arity - 1..).collect();
+            let trusted = self.are_clean(&more);
+            let call = Content::Call(inner, self.heap.store(&more), Origin { trusted, ..origin });
+            arguments.insert(position, self.heap.cell(call, trusted));
+        }
+        self.unfold(target.function, &arguments, origin, target.demand)
+    }
+
+    fn describe_case(
+        &mut self,
+        value: Value,
+        arguments: &[CellId],
+        into: &mut Description,
+    ) -> Case {
+        let constructor = match self.latest(value) {
+            Value::Data(constructor, _)
+                if self.effort == Effort::Thorough && !constructor.is_list() =>
+            {
+                let info = self.code.types.get(constructor);
+                ((2..=MOST_CASES).contains(&info.family().len()) && !info.recursive)
+                    .then_some(constructor)
+            }
+            _ => None,
+        };
+        let relations = self.relations(&into.ghosts);
+        let result = self.describe_result(value, into);
+        let learnt = arguments.iter().filter(|_| constructor.is_some()).map(|&argument| {
+            let is_touched = self.worlds.binding(argument).is_some();
+            if !is_touched
+                || !self.is_clean(argument)
+                || matches!(self.value_of(argument), Some(Value::Partial(_)))
+            {
+                return ShapeId::ANY;
+            }
+            let shape = self.describe(argument, Spot::RESULT, into);
+            self.without_extent(shape)
+        });
+        Case { constructor, result, relations, arguments: learnt.collect() }
+    }
+}
+
+impl Summaries {
+    fn entry_for(&mut self, key: Rc<Key>) -> usize {
+        *self.numbers.entry(Rc::clone(&key)).or_insert_with(|| {
+            self.entries.push(Entry {
+                key,
+                summary: Rc::default(),
+                state: State::Stale,
+                rounds: 0,
+                used: false,
+            });
+            self.entries.len() - 1
+        })
+    }
+}
+
+impl Dependence {
+    fn add(&mut self, other: Dependence) {
+        self.oldest = self.oldest.into_iter().chain(other.oldest).min();
+        self.outdated |= other.outdated;
+    }
+}

@@ -1,0 +1,370 @@
+//! A world is what is known on one path of the evaluation. Worlds form a tree, each with one fact
+//! more than its parent, and the machine stands in one of them at a time.
+//!
+//! A fact is a *test* if it excludes some runs: `xs` is not empty, `n > 0`. Other facts hold in
+//! every run that the parent world covers: the value of a cell that can have but one, or the bounds
+//! of a new unknown that some value is sure to meet. So a cell may be evaluated ahead of need, and
+//! what that taught may be kept, exactly if it took no test.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::heap::{CellId, Cells, Id, Trial, Value};
+use crate::precise::code::FunctionId;
+use crate::precise::numbers::{
+    Constraint, FloatRange, Interval, Order, Sign, Sum, Unknown, bounds_of,
+};
+
+const MOST_RELATIONS: usize = 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct World(u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Test,
+    Given,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Fact {
+    Bind(CellId, Binding),
+    Range(Unknown, Interval),
+    /// A constraint on several unknowns, or one that excludes a single value.
+    Relation(Constraint),
+    FloatRange(Unknown, FloatRange),
+    FloatOrder(Unknown, Unknown, Order),
+    Returned(Returned),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Binding {
+    Value(Value),
+    Tried(Id<Rc<Trial>>),
+}
+
+/// A call whose value was not found by unfolding it, and so would not be found again.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Returned {
+    pub function: FunctionId,
+    pub arguments: Cells,
+    pub value: Value,
+}
+
+struct Node {
+    parent: World,
+    depth: u32,
+    tests: u32,
+    fact: Fact,
+}
+
+/// What a fact replaced.
+enum Undo {
+    Binding(Option<Binding>),
+    Range(Interval),
+    FloatRange(Option<FloatRange>),
+    Nothing,
+}
+
+pub struct Worlds {
+    nodes: Vec<Node>,
+    /// The way from the root to the current world.
+    path: Vec<(World, Undo)>,
+    bindings: Vec<Option<Binding>>,
+    /// For each unknown: its range, and the worlds on the path whose relations mention it.
+    unknowns: Vec<(Interval, SmallVec<[World; 2]>)>,
+    floats: FxHashMap<Unknown, FloatRange>,
+    orders: Vec<(Unknown, Unknown, Order)>,
+    returned: Vec<Returned>,
+    /// How much elimination has been done.
+    pub work: std::cell::Cell<u64>,
+}
+
+impl World {
+    pub const ROOT: World = World(0);
+}
+
+impl Worlds {
+    pub fn new() -> Worlds {
+        let fact = Fact::Range(Unknown(0), Interval::ALL);
+        Worlds {
+            nodes: vec![Node { parent: World::ROOT, depth: 0, tests: 0, fact }],
+            path: vec![(World::ROOT, Undo::Nothing)],
+            bindings: Vec::new(),
+            unknowns: Vec::new(),
+            floats: FxHashMap::default(),
+            orders: Vec::new(),
+            returned: Vec::new(),
+            work: std::cell::Cell::new(0),
+        }
+    }
+
+    pub fn current(&self) -> World {
+        self.path.last().map_or(World::ROOT, |step| step.0)
+    }
+
+    pub fn tests(&self, world: World) -> u32 {
+        self.node(world).tests
+    }
+
+    /// Whether the current world has all the facts of this one.
+    pub fn is_within(&self, world: World) -> bool {
+        self.path.get(self.node(world).depth as usize).is_some_and(|step| step.0 == world)
+    }
+
+    /// The last world that this one has in common with the current one.
+    pub fn fork(&self, mut world: World) -> World {
+        while !self.is_within(world) {
+            world = self.node(world).parent;
+        }
+        world
+    }
+
+    /// The facts that lead from a world to one of its descendants.
+    pub fn facts(&self, from: World, mut to: World) -> Vec<(Fact, Role)> {
+        let mut facts = Vec::new();
+        while self.node(to).depth > self.node(from).depth {
+            let node = self.node(to);
+            let role = if node.tests > self.tests(node.parent) { Role::Test } else { Role::Given };
+            facts.push((node.fact.clone(), role));
+            to = node.parent;
+        }
+        facts.reverse();
+        facts
+    }
+
+    pub fn go_to(&mut self, mut world: World) {
+        let mut ahead: SmallVec<[World; 16]> = SmallVec::new();
+        while !self.is_within(world) {
+            ahead.push(world);
+            world = self.node(world).parent;
+        }
+        while self.current() != world {
+            self.step_back();
+        }
+        ahead.into_iter().rev().for_each(|world| self.step_into(world));
+    }
+
+    pub fn add(&mut self, fact: Fact, role: Role) {
+        let parent = self.current();
+        let (depth, tests) =
+            (self.path.len() as u32, self.tests(parent) + u32::from(role == Role::Test));
+        self.nodes.push(Node { parent, depth, tests, fact });
+        self.step_into(World(self.nodes.len() as u32 - 1));
+    }
+
+    pub fn bind(&mut self, cell: CellId, value: Value, role: Role) {
+        self.add(Fact::Bind(cell, Binding::Value(value)), role);
+    }
+
+    pub fn binding(&self, cell: CellId) -> Option<Binding> {
+        self.bindings.get(cell.index()).copied().flatten()
+    }
+
+    pub fn returned(&self) -> &[Returned] {
+        &self.returned
+    }
+
+    pub fn unknown(&mut self) -> Unknown {
+        self.unknowns.push((Interval::ALL, SmallVec::new()));
+        Unknown(self.unknowns.len() as u32 - 1)
+    }
+
+    pub fn float_range(&self, unknown: Unknown) -> FloatRange {
+        self.floats.get(&unknown).copied().unwrap_or(FloatRange::ALL)
+    }
+
+    pub fn float_order(&self, a: Unknown, b: Unknown) -> Order {
+        self.orders.iter().fold(Order::NONE.complement(), |order, &(x, y, known)| match (x, y) {
+            _ if (x, y) == (a, b) => order.and(known),
+            _ if (y, x) == (a, b) => order.and(known.mirrored()),
+            _ => order,
+        })
+    }
+
+    /// Whether some relation mentions an unknown of the sum.
+    pub fn is_related(&self, sum: &Sum) -> bool {
+        sum.unknowns().any(|unknown| !self.unknowns[unknown.0 as usize].1.is_empty())
+    }
+
+    /// The values that a sum may have, by the ranges of its unknowns alone.
+    pub fn rough_range(&self, sum: &Sum) -> Interval {
+        sum.terms.iter().fold(Interval::point(sum.constant), |range, &(unknown, factor)| {
+            range.plus(factor, self.unknowns[unknown.0 as usize].0)
+        })
+    }
+
+    pub fn range(&self, sum: &Sum) -> Interval {
+        let rough = self.rough_range(sum);
+        if !self.is_related(sum) || rough.as_point().is_some() {
+            return rough;
+        }
+        let constraints = self.constraints_near(sum, |sign| sign != Sign::NotZero);
+        self.work.set(self.work.get() + constraints.len() as u64);
+        rough.meet(bounds_of(sum, constraints))
+    }
+
+    pub fn is_nonzero(&self, sum: &Sum) -> bool {
+        !self.range(sum).contains(0) || self.has_hole(sum)
+    }
+
+    pub fn entails_at_least(&self, left: &Sum, right: &Sum) -> bool {
+        let difference = left - right;
+        self.rough_range(&difference).low >= 0 || self.range(&difference).low >= 0
+    }
+
+    /// Moves on to a world in which the constraint holds, unless there is none.
+    pub fn assume(&mut self, constraint: Constraint, role: Role) -> bool {
+        let Constraint { mut sum, mut sign } = match constraint.normalised() {
+            Ok(constraint) => constraint,
+            Err(holds) => return holds,
+        };
+        if sign == Sign::NotNegative && self.rough_range(&sum).low >= 0 {
+            return true;
+        }
+        let mut range = self.range(&sum);
+        if range.is_empty() {
+            return false;
+        }
+        match sign {
+            Sign::NotNegative if range.low >= 0 => return true,
+            Sign::Zero | Sign::NotZero if !range.contains(0) || self.has_hole(&sum) => {
+                return sign == Sign::NotZero;
+            }
+            Sign::Zero | Sign::NotZero if range.as_point().is_some() => return sign == Sign::Zero,
+            Sign::NotZero if range.low == 0 || range.high == 0 => {
+                let factor = if range.low == 0 { 1 } else { -1 };
+                range = Interval::point(-1).plus(factor, range);
+                (sum, sign) = (if factor > 0 { sum } else { -&sum }.plus(-1), Sign::NotNegative);
+            }
+            _ => {}
+        }
+        while sign == Sign::NotNegative && range.high >= 0 && self.has_hole(&sum) {
+            (sum.constant, range) = (sum.constant - 1, range.plus(-1, Interval::point(1)));
+        }
+        if range.high < 0 {
+            return false;
+        }
+        self.add(self.as_fact(Constraint { sum, sign }), role);
+        true
+    }
+
+    pub fn assume_within(&mut self, sum: &Sum, interval: Interval, role: Role) -> bool {
+        interval.constraints(sum).all(|constraint| self.assume(constraint, role))
+    }
+
+    /// The relations that bear on a sum, nearest first, with the ranges of their unknowns.
+    pub fn constraints_near(&self, sum: &Sum, is_wanted: impl Fn(Sign) -> bool) -> Vec<Constraint> {
+        let mut reached: SmallVec<[Unknown; 8]> = sum.unknowns().collect();
+        let mut taken: SmallVec<[World; 8]> = SmallVec::new();
+        let (mut constraints, mut next) = (Vec::with_capacity(12), 0);
+        while let Some(&unknown) = reached.get(next) {
+            let (range, relations) = &self.unknowns[unknown.0 as usize];
+            constraints.extend(range.constraints(&unknown.into()));
+            for &world in relations.iter().rev().take(MOST_RELATIONS) {
+                let Fact::Relation(relation) = &self.node(world).fact else { continue };
+                if taken.len() < MOST_RELATIONS
+                    && is_wanted(relation.sign)
+                    && !taken.contains(&world)
+                {
+                    taken.push(world);
+                    constraints.push(relation.clone());
+                    let new: SmallVec<[_; 4]> =
+                        relation.sum.unknowns().filter(|other| !reached.contains(other)).collect();
+                    reached.extend(new);
+                }
+            }
+            next += 1;
+        }
+        constraints
+    }
+
+    /// Whether a fact says in so many words that the sum is not zero.
+    pub fn has_hole(&self, sum: &Sum) -> bool {
+        let Some(first) = sum.unknowns().next() else { return false };
+        let relations = &self.unknowns[first.0 as usize].1;
+        if relations.is_empty() {
+            return false;
+        }
+        let Ok(hole) = (Constraint { sum: sum.clone(), sign: Sign::NotZero }).normalised() else {
+            return false;
+        };
+        let is_hole =
+            |world: &World| matches!(&self.node(*world).fact, Fact::Relation(c) if *c == hole);
+        relations.iter().any(is_hole)
+    }
+
+    fn as_fact(&self, constraint: Constraint) -> Fact {
+        let constant = Some(i128::from(constraint.sum.constant));
+        let (unknown, range) = match (&constraint.sum.terms[..], constraint.sign) {
+            (&[(unknown, 1)], Sign::Zero) => (unknown, Interval::point(-constraint.sum.constant)),
+            (&[(unknown, 1)], Sign::NotNegative) => {
+                (unknown, Interval::new(constant.map(|c| -c), None))
+            }
+            (&[(unknown, -1)], Sign::NotNegative) => (unknown, Interval::new(None, constant)),
+            _ => return Fact::Relation(constraint),
+        };
+        Fact::Range(unknown, range.meet(self.unknowns[unknown.0 as usize].0))
+    }
+
+    fn node(&self, world: World) -> &Node {
+        &self.nodes[world.0 as usize]
+    }
+
+    fn step_into(&mut self, world: World) {
+        let undo = match &self.nodes[world.0 as usize].fact {
+            Fact::Bind(cell, binding) => {
+                if self.bindings.len() <= cell.index() {
+                    self.bindings.resize(cell.index() + 64, None);
+                }
+                Undo::Binding(self.bindings[cell.index()].replace(*binding))
+            }
+            Fact::Range(unknown, range) => {
+                Undo::Range(std::mem::replace(&mut self.unknowns[unknown.0 as usize].0, *range))
+            }
+            Fact::FloatRange(unknown, range) => {
+                Undo::FloatRange(self.floats.insert(*unknown, *range))
+            }
+            Fact::Relation(relation) => {
+                relation
+                    .sum
+                    .unknowns()
+                    .for_each(|unknown| self.unknowns[unknown.0 as usize].1.push(world));
+                Undo::Nothing
+            }
+            Fact::FloatOrder(a, b, order) => {
+                self.orders.push((*a, *b, *order));
+                Undo::Nothing
+            }
+            Fact::Returned(returned) => {
+                self.returned.push(*returned);
+                Undo::Nothing
+            }
+        };
+        self.path.push((world, undo));
+    }
+
+    fn step_back(&mut self) {
+        let Some((world, undo)) = self.path.pop() else { return };
+        match (&self.nodes[world.0 as usize].fact, undo) {
+            (Fact::Bind(cell, _), Undo::Binding(old)) => self.bindings[cell.index()] = old,
+            (Fact::Range(unknown, _), Undo::Range(old)) => {
+                self.unknowns[unknown.0 as usize].0 = old
+            }
+            (Fact::FloatRange(unknown, _), Undo::FloatRange(old)) => {
+                self.floats.insert(*unknown, old.unwrap_or(FloatRange::ALL));
+            }
+            (Fact::Relation(relation), _) => {
+                relation
+                    .sum
+                    .unknowns()
+                    .for_each(|unknown| _ = self.unknowns[unknown.0 as usize].1.pop());
+            }
+            (Fact::FloatOrder(..), _) => _ = self.orders.pop(),
+            (Fact::Returned(_), _) => _ = self.returned.pop(),
+            _ => {}
+        }
+    }
+}
