@@ -54,7 +54,7 @@ pub struct Class {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Instance {
-    /// Its head, or the class in the `deriving` clause.
+    /// Its head, or the name of the type that derives it.
     pub span: Span,
     pub info: Arc<crate::Instance>,
     /// The dictionaries of its context, from which `superclasses` and `fields` are built.

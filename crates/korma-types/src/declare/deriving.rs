@@ -92,6 +92,7 @@ impl<'a> Checker<'a> {
             has_data.then_some(hir::Reference { name: prelude!("Data"), span: decl.name.span });
         let explicit: Vec<_> =
             decl.deriving.iter().filter(|class| self.may_derive(decl, class)).collect();
+        let span = decl.name.span;
         for class in implicit.iter().chain(explicit) {
             let variables = names_of(&decl.parameters);
             let ty = Type::generic(self.qualify(decl.name.name), variables.len());
@@ -102,11 +103,11 @@ impl<'a> Checker<'a> {
             let exists = if class.name == prelude!("Data") {
                 self.instance_like(&instance).is_some()
             } else {
-                self.reject_duplicate(&instance, class.span, entered)
+                self.reject_duplicate(&instance, span, entered)
             };
             if !exists {
                 let info = self.enter_instance(instance);
-                entered.push(Entered { span: class.span, info, methods: None });
+                entered.push(Entered { span, info, methods: None });
             }
         }
     }

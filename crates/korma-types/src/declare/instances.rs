@@ -11,7 +11,8 @@ use super::kinds::KindScope;
 use super::signatures::show_predicate;
 use crate::checker::Checker;
 use crate::infer::Owner;
-use crate::solve::Need;
+use crate::solve::{Constraint, Need};
+use crate::table::Ty;
 use crate::ty::variables_of;
 use crate::typed::{self, Implementation};
 use crate::{Instance, Predicate, Scheme, Type, codes, names};
@@ -59,6 +60,9 @@ impl<'a> Checker<'a> {
             };
             this.assuming(&scheme, Owner::instance(span), |this, _, variables| {
                 this.unit.first_variables = variables.to_vec();
+                if written.is_some_and(|written| written.len() < class.methods.len()) {
+                    this.check_inheritance(&info, variables, span);
+                }
                 let superclasses = class.superclasses.iter().map(|(superclass, _)| superclass);
                 let wanted: Vec<_> =
                     superclasses.map(|p| p.substitute(&info.head.arguments)).collect();
@@ -171,6 +175,18 @@ impl<'a> Checker<'a> {
             "it must have fewer types and no variable more often, or looking for an instance may never end",
         ));
         false
+    }
+
+    /// A default method takes the instance's own dictionary, so that must be unambiguous.
+    fn check_inheritance(&mut self, instance: &Instance, variables: &[Ty], span: Span) {
+        let head = Constraint::import(&instance.head, variables, &mut self.table);
+        if self.is_overlapped(&head) {
+            let message = format!("a more general instance overlaps `{instance}`");
+            self.report(|_| {
+                Diagnostic::error(codes::OVERLAPPING_INSTANCES, span, message)
+                    .with_note("the methods that it leaves out could not tell which one is meant")
+            });
+        }
     }
 
     fn lower_instance(&mut self, decl: &hir::InstanceDecl) -> Option<Instance> {

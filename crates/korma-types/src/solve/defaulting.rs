@@ -60,7 +60,7 @@ impl Checker<'_> {
         candidates.iter().find_map(|candidate| {
             let ty = self.table.import(candidate, &[]);
             let holds = |&class| {
-                self.find_instance(&Constraint { class, arguments: smallvec![ty] }).is_some()
+                self.find_instance(&Constraint { class, arguments: smallvec![ty] }, true).is_some()
             };
             classes.iter().all(holds).then_some(ty)
         })

@@ -10,31 +10,46 @@ use crate::table::{Exporter, Node, Table, Ty};
 use crate::{Instance, Type};
 
 pub(super) type Bindings = SmallVec<[Option<Ty>; 4]>;
+type Fit = (Arc<Instance>, Bindings);
 
 impl Checker<'_> {
-    /// The instance, and the types of its variables.
+    /// The instance, and the types of its variables. With `is_settled`, instances that would fit
+    /// only for particular values of the constraint's variables are no rivals.
     pub(super) fn find_instance(
         &mut self,
         constraint: &Constraint,
+        is_settled: bool,
     ) -> Option<(Arc<Instance>, SmallVec<[Ty; 4]>)> {
-        let head = constraint.arguments.first().and_then(|&ty| self.table.head(ty));
-        let mut candidates = 0;
-        let mut found = None;
-        for head in head.map(Some).into_iter().chain([None]) {
-            for instance in self.env.instances((constraint.class, head)) {
-                candidates += 1;
-                let mut bindings = smallvec![None; instance.variables.len()];
-                let mut pairs = instance.head.arguments.iter().zip(&constraint.arguments);
-                if pairs.all(|(pattern, &ty)| matches(&self.table, pattern, ty, &mut bindings)) {
-                    found = Some((Arc::clone(instance), bindings));
-                }
-            }
-        }
-        let (instance, bindings) = found?;
-        if (candidates > 1 || head.is_none()) && self.possible_instances(constraint).len() > 1 {
+        let (mut fitting, has_others) = self.fitting_instances(constraint);
+        let (instance, bindings) = fitting.pop().filter(|_| fitting.is_empty())?;
+        if has_others && !is_settled && self.possible_instances(constraint).len() > 1 {
             return None;
         }
         Some((instance, self.complete(bindings)))
+    }
+
+    /// Whether several instances fit `constraint` as it stands.
+    pub fn is_overlapped(&mut self, constraint: &Constraint) -> bool {
+        self.fitting_instances(constraint).0.len() > 1
+    }
+
+    /// Also says whether there may be other instances that would fit a more special constraint.
+    fn fitting_instances(&mut self, constraint: &Constraint) -> (SmallVec<[Fit; 1]>, bool) {
+        let head = constraint.arguments.first().and_then(|&ty| self.table.head(ty));
+        let mut has_others = head.is_none();
+        let mut fitting = SmallVec::new();
+        for head in head.map(Some).into_iter().chain([None]) {
+            for instance in self.env.instances((constraint.class, head)) {
+                let mut bindings = smallvec![None; instance.variables.len()];
+                let mut pairs = instance.head.arguments.iter().zip(&constraint.arguments);
+                if pairs.all(|(pattern, &ty)| matches(&self.table, pattern, ty, &mut bindings)) {
+                    fitting.push((Arc::clone(instance), bindings));
+                } else {
+                    has_others = true;
+                }
+            }
+        }
+        (fitting, has_others)
     }
 
     /// The instances that apply to `constraint` for some values of its variables.

@@ -226,7 +226,8 @@ impl Checker<'_> {
         {
             return Some(self.output.evidence(given.evidence).clone());
         }
-        let (instance, variables) = self.find_instance(&wanted.constraint)?;
+        let is_settled = matches!(wanted.need, Need::Superclass(_));
+        let (instance, variables) = self.find_instance(&wanted.constraint, is_settled)?;
         let context = self.want(&instance.context, &variables, wanted.span, wanted.need);
         Some(Evidence::Instance(instance, context))
     }

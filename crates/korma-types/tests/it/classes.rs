@@ -76,11 +76,25 @@ fn an_instance_is_chosen_only_when_no_other_could_apply() {
         r"{-# LANGUAGE FlexibleInstances #-}
 class C a where c :: a -> Bool
 instance C [a]
-instance C [Int]
+instance C [Int] where c _ = True
+instance C [Char]    -- error: overlapping-instances
 bools = c [True]
 ints = c [1 :: Int]  -- error: overlapping-instances
 open :: a -> Bool
 open x = c [x]       -- error: overlapping-instances
+",
+    );
+}
+
+#[test]
+fn a_superclass_instance_only_has_to_fit_uniquely() {
+    check(
+        r"{-# LANGUAGE FlexibleInstances #-}
+class C a
+class C a => D a
+instance C (a, a)
+instance C (a, [b])
+instance D (a, [b])
 ",
     );
 }
