@@ -135,6 +135,10 @@ impl AbstractType for DepthType {
         self.0.as_ref().map_or(0, |alternatives| alternatives.depth)
     }
 
+    fn width(&self) -> usize {
+        self.alternatives().len()
+    }
+
     fn cut(&self, depth: usize) -> Self {
         if self.depth() <= depth {
             return self.clone();

@@ -42,6 +42,9 @@ pub trait AbstractType: Clone + Eq + Hash {
     /// How many levels of constructors it describes.
     fn depth(&self) -> usize;
 
+    /// How many heads it allows, if it is not top.
+    fn width(&self) -> usize;
+
     /// A larger type that describes at most `depth` levels.
     fn cut(&self, depth: usize) -> Self;
 

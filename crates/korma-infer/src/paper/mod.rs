@@ -19,6 +19,7 @@ mod capsule;
 mod check;
 mod depth;
 mod domain;
+mod groups;
 mod in_out;
 mod known;
 mod report;

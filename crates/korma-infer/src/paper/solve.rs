@@ -1,16 +1,17 @@
 //! The two fixpoints over a module, one strongly connected component at a time: result types grow
 //! from `⊥`, then call types shrink from `⊤` until every rule passes its check.
 
-use std::collections::VecDeque;
-use std::rc::Rc;
 use std::sync::Arc;
 
-use korma_base::{QName, components};
-use korma_flatcurry::{Body, Comb, CombKind, Expr, Function, Module, Program, Var};
+use korma_base::QName;
+use korma_flatcurry::{
+    Body, Comb, CombKind, Expr, Function, Module, Program, Var, missing_constructors,
+};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::check::{Failure, Fault, check};
 use super::domain::{AbstractType, Domain};
+use super::groups::{Survey, groups};
 use super::in_out;
 use super::known::known;
 use super::scope::Context;
@@ -25,6 +26,9 @@ const BUDGET: (usize, usize) = (1_000_000, 1_000);
 
 /// A result type that has grown this often is cut to depth 1, and after as often again it is `⊤`.
 const GROWTHS_BEFORE_WIDENING: usize = 12;
+
+/// A result type with more heads is `⊤`, or each function of a chain would list those of the rest.
+const WIDEST_RESULT: usize = 64;
 
 const MOST_CAUSES: usize = 100;
 
@@ -55,15 +59,13 @@ pub fn solve<D: Domain>(
     let entries = Vec::with_capacity(count);
     let mut solver = Solver { domain, program, positions, summaries, entries };
     module.functions.iter().for_each(|function| solver.add(function, imported, error));
-    let callees: Vec<_> = solver.entries.iter().map(|entry| Rc::clone(&entry.callees)).collect();
-    for component in components(&callees) {
-        let callers = callers_within(&component, &callees);
-        until_stable(&component, &callers, |index| solver.grow(index, !callers.is_empty()));
+    for group in groups(&solver.entries.iter().map(|entry| &entry.survey).collect::<Vec<_>>()) {
+        group.until_stable(|index| solver.grow(index, group.is_recursive()));
         let mut first_check = None;
-        until_stable(&component, &callers, |index| solver.refine(index, &mut first_check));
+        group.until_stable(|index| solver.refine(index, &mut first_check));
         // Without recursion, the callees' types were final in the first check.
-        first_check.take_if(|_| !callers.is_empty());
-        component.iter().for_each(|&index| solver.find_causes(index, first_check.take()));
+        first_check.take_if(|_| group.is_recursive());
+        group.members().for_each(|index| solver.find_causes(index, first_check.take()));
     }
     let summary = |entry: &Entry| Arc::clone(&solver.summaries[&entry.name]);
     solver.entries.into_iter().map(|entry| (summary(&entry), entry.history)).collect()
@@ -82,22 +84,13 @@ type Failures<D> = Vec<Failure<<D as Domain>::Type>>;
 
 type Rule<'a> = (&'a [Var], &'a Expr);
 
-#[derive(Default)]
-struct Survey {
-    callees: Vec<usize>,
-    size: usize,
-    /// Whether it has an incomplete case, or uses an imported function that is not total.
-    suspect: bool,
-}
-
 struct Entry<'a> {
     name: QName,
     /// The rule, if the in/out type is inferred from it.
     inferred: Option<Rule<'a>>,
     /// The rule, if the call type is inferred from it.
     checked: Option<Rule<'a>>,
-    callees: Rc<[usize]>,
-    suspect: bool,
+    survey: Survey,
     budget: usize,
     growths: usize,
     history: History,
@@ -122,11 +115,9 @@ impl<'a, D: Domain> Solver<'a, D> {
             summary = known.summary;
         }
         self.summaries.insert(name, Arc::new(summary));
-        let Survey { callees, size, suspect } =
-            inferred.map_or_else(Survey::default, |(_, expr)| self.survey(expr, imported));
-        let budget = BUDGET.0 + BUDGET.1 * size;
-        let (callees, growths) = (callees.into(), 0);
-        let entry = Entry { name, inferred, checked, callees, suspect, budget, growths, history };
+        let survey = inferred.map_or_else(Survey::default, |(_, expr)| self.survey(expr, imported));
+        let budget = BUDGET.0 + BUDGET.1 * survey.size;
+        let entry = Entry { name, inferred, checked, survey, budget, growths: 0, history };
         self.entries.push(entry);
     }
 
@@ -143,7 +134,7 @@ impl<'a, D: Domain> Solver<'a, D> {
                     None => survey.suspect |= !self.import(*name, imported),
                 },
                 Expr::Case(case) if case.default.is_none() && !survey.suspect => {
-                    let missing = korma_flatcurry::missing_constructors(case, self.program);
+                    let missing = missing_constructors(case, self.program);
                     survey.suspect = missing.is_none_or(|missing| !missing.is_empty());
                 }
                 _ => {}
@@ -189,6 +180,9 @@ impl<'a, D: Domain> Solver<'a, D> {
                 _ => D::Type::top(),
             };
         }
+        if result.width() > WIDEST_RESULT {
+            result = D::Type::top();
+        }
         let grown = result != *old;
         self.entries[index].growths += usize::from(grown);
         self.update(index, |summary| (summary.in_out, summary.result) = (in_out, result));
@@ -197,8 +191,8 @@ impl<'a, D: Domain> Solver<'a, D> {
 
     /// Checks a function, and restricts its call type until it passes. Says whether it had to.
     fn refine(&mut self, index: usize, first_check: &mut Option<Failures<D>>) -> bool {
-        let entry = &self.entries[index];
-        if !entry.suspect && entry.callees.iter().all(|&callee| self.summary(callee).is_total()) {
+        let Survey { suspect, callees, .. } = &self.entries[index].survey;
+        if !suspect && callees.iter().all(|&callee| self.summary(callee).is_total()) {
             return false;
         }
         let mut refined = false;
@@ -297,36 +291,5 @@ impl<'a, D: Domain> Solver<'a, D> {
         let mut seen = FxHashSet::default();
         let distinct = traces.filter(|trace| seen.insert(trace.steps.first().copied()));
         self.entries[index].history.causes = distinct.take(MOST_CAUSES).collect();
-    }
-}
-
-/// For each member of a component, the members that use it. Empty if it is not recursive.
-fn callers_within(component: &[usize], callees: &[Rc<[usize]>]) -> FxHashMap<usize, Vec<usize>> {
-    let mut callers: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
-    for &caller in component {
-        for callee in callees[caller].iter().filter(|each| component.binary_search(each).is_ok()) {
-            callers.entry(*callee).or_default().push(caller);
-        }
-    }
-    callers
-}
-
-/// Runs `step` on each member, and again on the callers of one for which it reports a change.
-fn until_stable(
-    component: &[usize],
-    callers: &FxHashMap<usize, Vec<usize>>,
-    mut step: impl FnMut(usize) -> bool,
-) {
-    if callers.is_empty() {
-        return component.iter().for_each(|&index| _ = step(index));
-    }
-    let mut queue: VecDeque<usize> = component.iter().copied().collect();
-    let mut queued: FxHashSet<usize> = component.iter().copied().collect();
-    while let Some(index) = queue.pop_front() {
-        queued.remove(&index);
-        if step(index) {
-            let users = callers.get(&index).into_iter().flatten();
-            queue.extend(users.filter(|&&user| queued.insert(user)));
-        }
     }
 }
