@@ -84,6 +84,14 @@ pub(super) fn meaning(function: &Function) -> Option<Meaning> {
     (function.arity == arity).then_some(Meaning::Builtin(builtin))
 }
 
+/// Whether it is a primitive on numbers or characters, which waits for each of its operands.
+pub(super) fn is_arithmetic(function: &Function) -> bool {
+    let is_scalar = |ty: &&Type| {
+        matches!(ty, Type::Cons(name, _) if [prelude!("Int"), prelude!("Char"), prelude!("Float")].contains(name))
+    };
+    Primitive::of(function).is_some() && function.ty.split_arrows().0.iter().all(is_scalar)
+}
+
 /// With the number of arguments that it takes.
 fn of_primitive(primitive: Primitive, function: &Function) -> (Builtin, usize) {
     use Primitive as P;

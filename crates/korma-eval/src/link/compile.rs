@@ -123,6 +123,10 @@ impl Compiler<'_, '_> {
         if comb.kind == CombKind::Call && comb.name == prelude!("failed") {
             return Code::Failed;
         }
+        if let Some((primitive, operands)) = self.arithmetic(comb) {
+            let operands = self.operands(operands.into_iter());
+            return Code::Call(self.linker.function(primitive), operands);
+        }
         if let Some((mut function, last)) = application(comb) {
             let mut arguments: SmallVec<[&Expr; 4]> = SmallVec::from_slice(&[last]);
             while let Expr::Comb(inner) = function
@@ -154,6 +158,22 @@ impl Compiler<'_, '_> {
                 Code::Partial { callee: Callee::Constructor(constructor), arity, arguments }
             }
         }
+    }
+
+    /// PAKCS adds by `(prim_plusInt $# y) $# x`. The primitive alone does the same here, in a fifth
+    /// of the steps.
+    fn arithmetic<'e>(&self, mut comb: &'e flat::Comb) -> Option<(flat::QName, Vec<&'e Expr>)> {
+        let mut operands = Vec::new();
+        while let (CombKind::Call, [Expr::Comb(function), operand]) = (comb.kind, comb.arguments.as_slice())
+            && comb.name == prelude!("$#")
+            && operands.len() < 2
+        {
+            operands.insert(0, operand);
+            comb = function;
+        }
+        let is_saturated = comb.kind == CombKind::PartialCall(operands.len() as u32) && comb.arguments.is_empty();
+        let is_arithmetic = || self.linker.program.function(comb.name).is_some_and(builtin::is_arithmetic);
+        (is_saturated && is_arithmetic()).then_some((comb.name, operands))
     }
 
     fn case(&mut self, case: &flat::Case) -> Code {
