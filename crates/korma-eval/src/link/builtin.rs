@@ -86,9 +86,7 @@ pub(super) fn meaning(function: &Function) -> Option<Meaning> {
 
 /// Whether it is a primitive on numbers or characters, which waits for each of its operands.
 pub(super) fn is_arithmetic(function: &Function) -> bool {
-    let is_scalar = |ty: &&Type| {
-        matches!(ty, Type::Cons(name, _) if [prelude!("Int"), prelude!("Char"), prelude!("Float")].contains(name))
-    };
+    let is_scalar = |ty: &&Type| matches!(ty, Type::Cons(name, _) if [prelude!("Int"), prelude!("Char"), prelude!("Float")].contains(name));
     Primitive::of(function).is_some() && function.ty.split_arrows().0.iter().all(is_scalar)
 }
 

@@ -164,15 +164,18 @@ impl Compiler<'_, '_> {
     /// of the steps.
     fn arithmetic<'e>(&self, mut comb: &'e flat::Comb) -> Option<(flat::QName, Vec<&'e Expr>)> {
         let mut operands = Vec::new();
-        while let (CombKind::Call, [Expr::Comb(function), operand]) = (comb.kind, comb.arguments.as_slice())
+        while let (CombKind::Call, [Expr::Comb(function), operand]) =
+            (comb.kind, comb.arguments.as_slice())
             && comb.name == prelude!("$#")
             && operands.len() < 2
         {
             operands.insert(0, operand);
             comb = function;
         }
-        let is_saturated = comb.kind == CombKind::PartialCall(operands.len() as u32) && comb.arguments.is_empty();
-        let is_arithmetic = || self.linker.program.function(comb.name).is_some_and(builtin::is_arithmetic);
+        let is_saturated =
+            comb.kind == CombKind::PartialCall(operands.len() as u32) && comb.arguments.is_empty();
+        let is_arithmetic =
+            || self.linker.program.function(comb.name).is_some_and(builtin::is_arithmetic);
         (is_saturated && is_arithmetic()).then_some((comb.name, operands))
     }
 

@@ -10,6 +10,7 @@
 
 mod candidate;
 mod forms;
+mod frontier;
 mod holes;
 mod moves;
 mod observe;

@@ -51,6 +51,13 @@ const FLOATS: [f64; 6] = [0.0, 1.0, -1.0, 0.5, 2.0, 1.0e17];
 const LARGER_INTEGERS: [i64; 3] = [3, 10, 1000];
 const OTHER_CHARS: [char; 4] = ['A', '0', ' ', '\n'];
 
+impl Offer {
+    /// Multiplies the rank of the move, so a higher one waits longer.
+    pub fn weight(&self) -> u32 {
+        if self.urgency > 0 { 1 } else { 2 }
+    }
+}
+
 impl Search<'_, '_> {
     pub fn offers(&mut self, event: Event) -> Offers {
         let site = self.machine.waiting_code();

@@ -1,21 +1,16 @@
-//! The order in which calls are tried.
+//! Runs calls, one after the other.
 //!
-//! Each run goes on to its end, and leaves the moves that it did not take in a queue. The next run
-//! starts from the move that has been taken least often, at its place in the program and for a
-//! hole of its role; among those, from the smallest call. So the search covers the program's
-//! branches before it combines them, and a type with many constructors costs their sum and not
-//! their product. The machine goes back to where the two runs part, and repeats only the rest.
-
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+//! Each run goes on to its end, and leaves the moves that it did not take to the [`Frontier`]. For
+//! the next run, the machine goes back to where the two part, and repeats only the rest.
 
 use korma_base::prelude;
 use korma_flatcurry::Term;
 use rustc_hash::FxHashMap;
 
 use super::forms::Forms;
+use super::frontier::Frontier;
 use super::holes::{HoleId, Holes, HolesMark, Position};
-use super::moves::{Key, Move, Offer};
+use super::moves::{Move, Offer};
 use super::observe::Observation;
 use super::{Query, Witness};
 use crate::heap::{ARGUMENT_ENV, Node, ROOT_ENV, Ref};
@@ -39,9 +34,7 @@ pub(super) struct Search<'a, 'p> {
     tree: Vec<Edge>,
     /// The decisions of the present run.
     path: Vec<Decision>,
-    queue: BinaryHeap<Reverse<(u32, EdgeId)>>,
-    /// How often each kind of move has been taken.
-    taken: FxHashMap<Key, u32>,
+    frontier: Frontier,
 }
 
 /// The call of the present run. Its lists only grow during a run.
@@ -81,9 +74,7 @@ struct Edge {
     parent: EdgeId,
     /// How many moves come before it.
     depth: u32,
-    offer: Offer,
-    /// Of the call when it was offered.
-    size: u32,
+    action: Move,
 }
 
 /// The state at an event that has several moves.
@@ -113,9 +104,9 @@ impl<'a, 'p> Search<'a, 'p> {
         query: &'a Query<'a>,
         usage: Usage,
     ) -> Search<'a, 'p> {
-        let (holes, call, hinted, tree, path, queue, taken) = Default::default();
+        let (holes, call, hinted, tree, path, frontier) = Default::default();
         let fuel = query.steps;
-        Search { machine, forms, query, usage, holes, call, hinted, fuel, tree, path, queue, taken }
+        Search { machine, forms, query, usage, holes, call, hinted, fuel, tree, path, frontier }
     }
 
     pub fn run(mut self) -> Option<Witness> {
@@ -129,7 +120,7 @@ impl<'a, 'p> Search<'a, 'p> {
                     return Some(witness);
                 }
             }
-            next = self.best_untried()?;
+            next = self.frontier.pop()?;
         }
         None
     }
@@ -167,7 +158,7 @@ impl<'a, 'p> Search<'a, 'p> {
                 None => self.decide(current, last)?,
             };
             self.note_decision(current, last);
-            self.make(current, self.tree[chosen as usize].offer.action)?;
+            self.make(current, self.tree[chosen as usize].action)?;
             last = chosen;
         }
     }
@@ -213,7 +204,7 @@ impl<'a, 'p> Search<'a, 'p> {
     }
 
     fn run_machine(&mut self, allowance: &mut u64, is_repeating: bool) -> Event {
-        let is_unbounded = is_repeating || self.queue.is_empty();
+        let is_unbounded = is_repeating || self.frontier.is_empty();
         let granted = if is_unbounded { self.fuel } else { self.fuel.min(*allowance) };
         self.machine.fuel = granted;
         let event = self.machine.run();
@@ -310,46 +301,25 @@ impl<'a, 'p> Search<'a, 'p> {
         let preferred = self.preferred(&offers)?;
         let (depth, size) = (self.path.len() as u32, self.holes.size());
         let first = self.tree.len() as EdgeId;
-        for (position, &offer) in offers.iter().enumerate() {
-            let edge = Edge { parent, depth, offer, size };
-            self.tree.push(edge);
-            if position != preferred {
-                self.queue.push(Reverse((self.priority(&edge), first + position as EdgeId)));
+        for (position, offer) in offers.iter().enumerate() {
+            self.tree.push(Edge { parent, depth, action: offer.action });
+            match position == preferred {
+                true => self.frontier.note_taken(offer),
+                false => self.frontier.push(offer, size, first + position as EdgeId),
             }
         }
-        self.fuel = self.fuel.saturating_sub(offers.len() as u64);
-        *self.taken.entry(offers[preferred].key).or_default() += 1;
+        self.fuel = self.fuel.saturating_sub(2 * offers.len() as u64);
         Some(first + preferred as EdgeId)
     }
 
+    /// The plainest, unless another is urgent and new.
     fn preferred(&self, offers: &[Offer]) -> Option<usize> {
-        let is_new = |offer: &Offer| !self.taken.contains_key(&offer.key);
-        let steered =
-            offers.iter().enumerate().filter(|(_, offer)| offer.urgency > 0 && is_new(offer));
-        let steered = steered.min_by_key(|(_, offer)| Reverse(offer.urgency));
-        steered.map(|(position, _)| position).or((!offers.is_empty()).then_some(0))
-    }
-
-    /// The lowest comes first.
-    fn priority(&self, edge: &Edge) -> u32 {
-        let taken = self.taken.get(&edge.offer.key).copied().unwrap_or(0);
-        let weight = if edge.offer.urgency > 0 { 1 } else { 2 };
-        (taken * 16 + edge.size + edge.offer.cost) * weight
-    }
-
-    /// A move's priority is brought up to date when it comes to the front.
-    fn best_untried(&mut self) -> Option<EdgeId> {
-        loop {
-            let Reverse((queued, id)) = self.queue.pop()?;
-            let edge = self.tree[id as usize];
-            let priority = self.priority(&edge);
-            if priority <= queued {
-                *self.taken.entry(edge.offer.key).or_default() += 1;
-                return Some(id);
-            }
-            self.fuel = self.fuel.checked_sub(2)?;
-            self.queue.push(Reverse((priority, id)));
-        }
+        let urgency = |offer: &Offer| match offer.urgency {
+            0 => 0,
+            _ if self.frontier.times_taken(&offer.key) > 0 => 0,
+            urgency => urgency,
+        };
+        (0..offers.len()).rev().max_by_key(|&position| urgency(&offers[position]))
     }
 
     fn note_decision(&mut self, event: Event, parent: EdgeId) {
