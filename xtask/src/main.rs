@@ -1,6 +1,8 @@
 //! Development tasks: `cargo xtask --help`.
 
 mod corpus;
+mod library_diff;
+mod properties;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -13,11 +15,17 @@ use clap::Parser;
 enum Task {
     /// Compare korma's results on `testdata/`, and on more folders, with the stored ones
     Corpus(corpus::Arguments),
+    /// Run the `Test.Prop` properties of a folder of modules
+    Properties(properties::Arguments),
+    /// Compare the built-in library with an installed one, on random arguments
+    LibraryDiff(library_diff::Arguments),
 }
 
 fn main() -> anyhow::Result<ExitCode> {
     match Task::parse() {
         Task::Corpus(arguments) => corpus::run(&arguments),
+        Task::Properties(arguments) => properties::run(&arguments),
+        Task::LibraryDiff(arguments) => library_diff::run(&arguments),
     }
 }
 

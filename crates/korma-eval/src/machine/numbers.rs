@@ -51,15 +51,7 @@ impl Machine<'_> {
                 return self.await_value(at);
             }
         }
-        let divides = matches!(
-            primitive,
-            Primitive::Div
-                | Primitive::Mod
-                | Primitive::Quot
-                | Primitive::Rem
-                | Primitive::DivideFloat
-        );
-        if divides && (right.1 == Node::Int(0) || right.1 == Node::Float(0.0)) {
+        if divides(primitive) && self.is_zero(right, primitive)? {
             return self.fail_at_call(Why::DivisionByZero, env);
         }
         let result = match (left.1, right.1) {
@@ -76,6 +68,15 @@ impl Machine<'_> {
             _ => self.with_unknown(primitive, left, right)?,
         };
         self.give(result)
+    }
+
+    fn is_zero(&self, (at, node): (Ref, Node), primitive: Primitive) -> Result<bool, Event> {
+        match node {
+            Node::Unknown { .. } | Node::Shifted { .. } if primitive != Primitive::DivideFloat => {
+                self.compare_unknown(at, Relation::Equal, Node::Int(0))
+            }
+            _ => Ok(node == Node::Int(0) || node == Node::Float(0.0)),
+        }
     }
 
     /// The work is paid for beforehand, so that one operation cannot outlast the limits.
@@ -144,6 +145,11 @@ impl Machine<'_> {
         };
         shifted.ok_or(Event::Demand(Demand::Value { unknown, near: Some(other) }))
     }
+}
+
+fn divides(primitive: Primitive) -> bool {
+    use Primitive::{Div, DivideFloat, Mod, Quot, Rem};
+    matches!(primitive, Div | Mod | Quot | Rem | DivideFloat)
 }
 
 /// `None` on overflow.

@@ -1,0 +1,280 @@
+//! The search for failing calls, on Curry source and the built-in library.
+
+use std::process::{Command, Stdio};
+use std::sync::Arc;
+
+use korma::{Options, Session};
+use korma_base::{QName, Symbol, sym};
+use korma_eval::{ModuleScope, Query, Witnesses};
+use korma_flatcurry::{Linked, Literal, Module, Term};
+
+use crate::eval::compile;
+
+/// Each case is an operation of the first module, by the start of its FlatCurry name, with its
+/// witness. No other written operation may have one, and `korma eval` must see each fail.
+#[track_caller]
+fn check(sources: &[(&str, &str)], cases: &[(&str, &str)]) {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, source) in sources {
+        std::fs::write(folder.path().join(format!("{name}.curry")), source).unwrap();
+    }
+    let path = folder.path().join(format!("{}.curry", sources[0].0));
+    let report = Session::new(Options::default()).unwrap().check(&[&path]).unwrap();
+    assert!(!report.has_errors(), "{:#?}", report.diagnostics);
+    let operations = report.modules[0].operations.iter();
+    let mut found: Vec<_> =
+        operations.filter_map(|it| Some((it.name, it.witness.as_deref()?))).collect();
+    for (name, _) in &mut found {
+        *name = cases
+            .iter()
+            .map(|case| case.0)
+            .filter(|start| name.starts_with(start))
+            .max()
+            .unwrap_or(name);
+    }
+    let mut expected = cases.to_vec();
+    found.sort_unstable();
+    expected.sort_unstable();
+    assert_eq!(found, expected);
+    for (_, witness) in cases {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_korma"));
+        let output =
+            command.arg("eval").arg(&path).arg(witness).stdin(Stdio::null()).output().unwrap();
+        assert!(
+            String::from_utf8_lossy(&output.stdout).contains("failed at"),
+            "{witness}: {output:?}"
+        );
+    }
+}
+
+#[track_caller]
+fn check_main(source: &str, cases: &[(&str, &str)]) {
+    check(&[("Main", source)], cases);
+}
+
+/// Runs some searches in `Main`, without any verdict.
+fn searching(source: &str, work: impl FnOnce(&mut Witnesses)) {
+    let modules = compile(source);
+    let modules: Vec<&Module> = modules.iter().map(Arc::as_ref).collect();
+    let (program, scope) = (Linked::new(modules.clone()), ModuleScope::new(sym!("Main"), &modules));
+    work(&mut Witnesses::new(&program, &scope));
+}
+
+fn query(name: &str) -> Query<'static> {
+    Query::new(QName::new(sym!("Main"), Symbol::new(name)))
+}
+
+fn text(witnesses: &mut Witnesses, query: &Query) -> Option<String> {
+    witnesses.find(query).map(|witness| witness.text)
+}
+
+#[test]
+fn arguments_are_as_small_as_the_failure_allows() {
+    check_main(
+        r#"
+data Tree a = Leaf | Node (Tree a) a (Tree a)
+third :: [a] -> Maybe a
+third xs = if length xs < 2 then Nothing else Just (xs !! 2)
+leftmost :: Tree a -> Maybe a
+leftmost Leaf = Nothing
+leftmost (Node Leaf x _) = Just x
+leftmost (Node left@(Node _ _ Leaf) _ _) = leftmost left
+(+++) :: String -> (Bool, Float) -> Char
+text +++ _ = head text
+"#,
+        &[
+            ("third", "third [0, 0]"),
+            ("leftmost", "leftmost (Node (Node Leaf 0 (Node Leaf 0 Leaf)) 0 Leaf)"),
+            ("+++", r#"(+++) "" (False, 0.0)"#),
+        ],
+    );
+}
+
+#[test]
+fn literals_come_from_what_the_code_compares_with() {
+    check_main(
+        r#"
+code :: Int -> Int
+code n | n + 1 /= 404 = n
+between :: Int -> Int -> Int
+between a b = if a > 100 && b == a then failed else 0
+letter :: Char -> Int
+letter c | not (c > 'w' && isLower c && c /= 'x') = 0
+command :: String -> Int
+command word = if word == "--verbose" then failed else 0
+ratio :: Int -> Int -> Int
+ratio a b = a `div` (b - 7)
+"#,
+        &[
+            ("code", "code 403"),
+            ("between", "between 101 101"),
+            ("letter", "letter 'y'"),
+            ("command", r#"command "--verbose""#),
+            ("ratio", "ratio 0 7"),
+        ],
+    );
+}
+
+#[test]
+fn instances_are_real_and_the_text_picks_them() {
+    check_main(
+        r#"
+class Shape a where
+  sides :: a -> [Int]
+  longest :: a -> Int
+  longest shape = foldr1 max (sides shape)
+  build :: Int -> a
+data Box a = Empty | Box a
+data Dot = Dot | Blob
+instance Shape Dot where
+  sides Dot = []
+  longest _ = 0
+  build 0 = Dot
+instance Shape (Box a) where
+  sides _ = []
+  build _ = Empty
+least :: Ord a => [a] -> a
+least = foldr1 min
+firstOf :: Monad m => m [a] -> m a
+firstOf action = action >>= return . head
+"#,
+        &[
+            ("_def#longest", "longest (Empty :: Box Int)"),
+            ("_impl#sides", "sides Blob"),
+            ("_impl#build", "build 1 :: Dot"),
+            ("least", "least ([] :: [Int])"),
+            ("firstOf", "firstOf (return [] :: IO [Int])"),
+        ],
+    );
+}
+
+#[test]
+fn functions_are_passed_in_and_applied() {
+    check_main(
+        r#"
+newtype Parser a = Parser (String -> [(a, String)])
+item :: Parser Char
+item = Parser (\text -> [(head text, tail text)])
+firstWith :: (a -> Bool) -> a -> a
+firstWith test x = head (filter test [x])
+splits :: (Int -> Bool) -> Bool
+splits test | test 1 == test 2 = True
+both :: (Int, [a] -> a)
+both = (0, head)
+"#,
+        &[
+            ("item", r#"case item of Parser f -> f """#),
+            ("firstWith", "firstWith (const False) 0"),
+            ("splits", "splits ((==) 1)"),
+            ("both", "case both of (_, f) -> f []"),
+        ],
+    );
+}
+
+#[test]
+fn input_is_scripted_and_nothing_is_written() {
+    check_main(
+        r#"
+import System.Environment
+echo :: IO ()
+echo = getLine >> getLine >>= putChar . head
+first :: IO ()
+first = do
+  [name] <- getArgs
+  text <- readFile name
+  putStrLn (lines text !! 0)
+home :: IO Char
+home = writeFile "/no/such/folder/log" "" >> fmap head (getEnv "HOME")
+guarded :: IO ()
+guarded = (getLine >>= putChar . head) `catch` print
+"#,
+        &[
+            ("echo", r#"echo -- given input "\n\n""#),
+            ("first", r#"first -- given getArgs = ["a"]; readFile "a" = """#),
+            ("home", r#"home -- given getEnv "HOME" = """#),
+        ],
+    );
+}
+
+#[test]
+fn a_hidden_type_is_built_and_taken_apart_by_its_module() {
+    let stack = "module Stack (Stack, Page, Mode (..), empty, push, size, page, render) where
+data Stack a = Stack Int [a]
+data Mode = Fast | Safe
+newtype Page = Page (Int -> String)
+empty = Stack 0 []
+push x (Stack n xs) = Stack (n + 1) (x : xs)
+size (Stack n _) = n
+page text = Page (const text)
+render (Page f) = f 80";
+    let modes = "module Modes (Config (..), isFast) where
+import Stack
+data Config = Config Mode
+isFast (Config mode) = case mode of { Fast -> True; Safe -> False }";
+    let main = "import qualified Stack as S hiding (Mode (..))
+import Modes
+single stack | S.size stack /= 1 = ()
+title words = S.page (head words)
+fast config | isFast config = ()";
+    check(
+        &[("Main", main), ("Stack", stack), ("Modes", modes)],
+        &[
+            ("single", "single (S.push 0 S.empty)"),
+            ("title", "S.render (title [])"),
+            ("fast", "fast (Config Stack.Safe) -- after :add Stack"),
+        ],
+    );
+}
+
+#[test]
+fn what_is_no_failure_of_the_operation_gives_no_witness() {
+    let source = "import Control.Search.Unsafe
+data Empty
+quotient x y = x `div` y
+stop :: [Int] -> Int
+stop xs = if null xs then error \"empty\" else head xs
+spin :: [Int] -> Int
+spin xs = spin xs + head xs
+heads :: [Int] -> [Int]
+heads xs = allValues (head xs)
+always :: [Bool] -> Bool
+always (_ ++ _) = True
+absurd :: Empty -> Int
+absurd _ = failed";
+    searching(source, |witnesses| {
+        for name in ["quotient", "stop", "spin", "heads", "always", "absurd"] {
+            assert_eq!(text(witnesses, &query(name)), None);
+        }
+        assert_eq!(
+            text(witnesses, &Query { error_fails: true, ..query("stop") }).unwrap(),
+            "stop []"
+        );
+    });
+}
+
+#[test]
+fn a_query_can_ask_for_a_condition_or_a_site() {
+    let source = "pick :: Int -> [Int] -> [Int] -> Int\npick _ xs ys = one xs + two ys\none [x] = x\ntwo [_, y] = y\nother = two []";
+    searching(source, |witnesses| {
+        let is_positive =
+            |arguments: &[Term]| matches!(&arguments[0], Term::Lit(n) if *n > Literal::int(0));
+        let found = witnesses.find(&Query { accept: Some(&is_positive), ..query("pick") }).unwrap();
+        assert!(is_positive(&found.arguments), "{}", found.text);
+
+        let target = witnesses.find(&query("other")).unwrap().failure.site();
+        assert_eq!(text(witnesses, &query("pick")).unwrap(), "pick 0 [] []");
+        assert_eq!(text(witnesses, &Query { target, ..query("pick") }).unwrap(), "pick 0 [0] []");
+    });
+}
+
+#[test]
+fn a_search_does_not_depend_on_those_before_it() {
+    let source = "import Data.List\ncolumns :: [[Int]] -> [[Int]]\ncolumns = transpose\nnumber :: String -> Int\nnumber s = if null s then 0 else read s";
+    let mut results = Vec::new();
+    for names in [["columns", "number"], ["number", "columns"]] {
+        searching(source, |witnesses| {
+            results.extend(names.map(|name| witnesses.find(&query(name)).unwrap()))
+        });
+    }
+    assert_eq!((&results[0], &results[1]), (&results[3], &results[2]));
+}
