@@ -1,5 +1,6 @@
 //! Development tasks: `cargo xtask --help`.
 
+mod bench;
 mod corpus;
 mod library_diff;
 mod properties;
@@ -13,6 +14,8 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(name = "cargo xtask")]
 enum Task {
+    /// Measure korma beside the official front end
+    Bench(bench::Arguments),
     /// Compare korma's results on `testdata/`, and on more folders, with the stored ones
     Corpus(corpus::Arguments),
     /// Run the `Test.Prop` properties of a folder of modules
@@ -23,6 +26,7 @@ enum Task {
 
 fn main() -> anyhow::Result<ExitCode> {
     match Task::parse() {
+        Task::Bench(arguments) => bench::run(&arguments),
         Task::Corpus(arguments) => corpus::run(&arguments),
         Task::Properties(arguments) => properties::run(&arguments),
         Task::LibraryDiff(arguments) => library_diff::run(&arguments),

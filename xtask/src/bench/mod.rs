@@ -1,0 +1,216 @@
+//! `cargo xtask bench`: korma and the official front end, side by side on one source tree.
+
+mod copies;
+mod edits;
+mod measure;
+mod sources;
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+
+use anyhow::{Context, Result, ensure};
+use tempfile::TempDir;
+
+use self::measure::{Figures, measure};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A folder of modules
+    sources: PathBuf,
+    /// The standard library that they use; it is compiled and checked with them
+    #[arg(long, value_name = "DIR")]
+    lib: PathBuf,
+    /// The official front end (`pip install curry-frontend`)
+    #[arg(long, value_name = "PROGRAM", default_value = "curry-frontend")]
+    peer: PathBuf,
+    /// How often korma runs for each figure
+    #[arg(long, default_value_t = 11, value_parser = clap::value_parser!(u16).range(1..))]
+    runs: u16,
+    /// How often the peer runs; 0 leaves it out
+    #[arg(long, default_value_t = 3)]
+    peer_runs: u16,
+}
+
+const SMALL_PROGRAM: &str = "\
+import Data.List (maximum)
+
+widest :: [String] -> Int
+widest rows = if null rows then 0 else maximum (map length rows)
+
+pad :: Int -> String -> String
+pad width row = row ++ replicate (width - length row) ' '
+
+main :: IO ()
+main = getLine >>= \\line -> mapM_ (putStrLn . pad (widest (words line))) (words line)
+";
+
+const COPIES: usize = 10;
+
+struct Bench<'a> {
+    arguments: &'a Arguments,
+    korma: PathBuf,
+    scratch: TempDir,
+}
+
+pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+    let bench = Bench { arguments, korma: build_korma()?, scratch: TempDir::new()? };
+    let (lib, sources) = (sources::read(&arguments.lib)?, sources::read(&arguments.sources)?);
+    let lines: usize = lib.iter().chain(&sources).map(|source| source.text.lines().count()).sum();
+    println!(
+        "{} modules, {lines} lines; medians of {} runs\n",
+        lib.len() + sources.len(),
+        arguments.runs
+    );
+
+    bench.against_peer(&lib, &sources)?;
+    bench.threads()?;
+    bench.scaling(&sources)?;
+    bench.small_program()?;
+    edits::run(&arguments.lib, &arguments.sources)?;
+    println!("\nTime in each phase of `check -j 1`:");
+    let mut timed = bench.on_all(&["check", "-j", "1", "--timings", "--format", "json"]);
+    print!("{}", String::from_utf8_lossy(&timed.output()?.stderr));
+    Ok(ExitCode::SUCCESS)
+}
+
+impl Bench<'_> {
+    fn against_peer(&self, lib: &[sources::Source], sources: &[sources::Source]) -> Result<()> {
+        let peer = (self.arguments.peer_runs > 0).then(|| self.peer(lib, sources)).transpose()?;
+        peer.iter().for_each(|figures| row("curry-frontend", figures, ""));
+        let ratio = |own: &Figures| {
+            let times = |peer: &Figures| {
+                format!("{:.0} times as fast", peer.time.div_duration_f64(own.time))
+            };
+            peer.as_ref().map(times).unwrap_or_default()
+        };
+        let compile = measure(self.arguments.runs, || {
+            let mut command = self.on_all(&["compile"]);
+            command.arg("-o").arg(self.empty_folder("compiled")?);
+            Ok(command)
+        })?;
+        row("compile", &compile, &ratio(&compile));
+        for words in [&["check", "--method", "paper"][..], &["check"]] {
+            let figures = measure(self.arguments.runs, || Ok(self.on_all(words)))?;
+            row(&words.join(" "), &figures, &ratio(&figures));
+        }
+        Ok(())
+    }
+
+    /// One invocation, on a module that imports all the others. It works on a copy, since it
+    /// writes beside its sources.
+    fn peer(&self, lib: &[sources::Source], sources: &[sources::Source]) -> Result<Figures> {
+        let imports =
+            lib.iter().chain(sources).map(|source| format!("import {} ()\n", source.module));
+        let text = format!("module Everything where\n{}", imports.collect::<String>());
+        let figures = measure(self.arguments.peer_runs, || {
+            let folder = self.empty_folder("peer")?;
+            lib.iter().chain(sources).try_for_each(|source| source.write(&folder))?;
+            std::fs::write(folder.join("Everything.curry"), &text)?;
+            let mut command = Command::new(&self.arguments.peer);
+            command.args([
+                "--flat",
+                "--extended",
+                "--no-warn",
+                "-q",
+                "-D__PAKCS__=310",
+                "-i",
+                ".",
+                "Everything",
+            ]);
+            command.current_dir(folder);
+            Ok(command)
+        })
+        .context(
+            "cannot measure the peer; name it with --peer, or leave it out with --peer-runs 0",
+        )?;
+        ensure!(figures.is_success, "the peer rejects these sources");
+        Ok(figures)
+    }
+
+    fn threads(&self) -> Result<()> {
+        let with = |jobs| measure(self.arguments.runs, || Ok(self.on_all(&["check", "-j", jobs])));
+        let (one, two) = (with("1")?, with("2")?);
+        ensure!(one.output == two.output, "-j 1 and -j 2 print different bytes");
+        row("check -j 1", &one, "");
+        row(
+            "check -j 2",
+            &two,
+            &format!("{:.2} times as fast, same bytes", one.time.div_duration_f64(two.time)),
+        );
+        Ok(())
+    }
+
+    fn scaling(&self, sources: &[sources::Source]) -> Result<()> {
+        let with = |count| {
+            let folder = self.empty_folder("copies")?;
+            copies::write(sources, count, &folder)?;
+            let figures = measure(self.arguments.runs.min(3), || {
+                Ok(self.korma(&["check", "--format", "short"], &[&folder]))
+            })?;
+            ensure!(
+                !String::from_utf8_lossy(&figures.output).contains(": error["),
+                "the renamed copies do not compile"
+            );
+            Ok(figures)
+        };
+        let (one, many) = (with(1)?, with(COPIES)?);
+        row("check, one copy", &one, "");
+        let (time, memory) =
+            (many.time.div_duration_f64(one.time), many.bytes as f64 / one.bytes as f64);
+        row(
+            "check, ten copies",
+            &many,
+            &format!("{time:.1} times the time, {memory:.1} times the memory"),
+        );
+        Ok(())
+    }
+
+    fn small_program(&self) -> Result<()> {
+        let file = self.scratch.path().join("Small.curry");
+        std::fs::write(&file, SMALL_PROGRAM)?;
+        let figures = measure(self.arguments.runs.saturating_mul(3), || {
+            let mut command = Command::new(&self.korma);
+            command.arg("check").arg(&file);
+            Ok(command)
+        })?;
+        row("check, ten lines", &figures, "built-in library");
+        Ok(())
+    }
+
+    fn on_all(&self, words: &[&str]) -> Command {
+        self.korma(words, &[&self.arguments.lib, &self.arguments.sources])
+    }
+
+    fn korma(&self, words: &[&str], paths: &[&Path]) -> Command {
+        let mut command = Command::new(&self.korma);
+        command.args(words).arg("--lib").arg(&self.arguments.lib).args(paths);
+        command
+    }
+
+    fn empty_folder(&self, name: &str) -> Result<PathBuf> {
+        let folder = self.scratch.path().join(name);
+        if folder.exists() {
+            std::fs::remove_dir_all(&folder)?;
+        }
+        std::fs::create_dir(&folder)?;
+        Ok(folder)
+    }
+}
+
+fn row(work: &str, figures: &Figures, remark: &str) {
+    let (milliseconds, megabytes) = (figures.time.as_secs_f64() * 1e3, figures.bytes as f64 / 1e6);
+    println!("{work:24}{milliseconds:>10.1} ms{megabytes:>8.0} MB   {remark}");
+}
+
+/// The release binary lands beside this one, which `cargo xtask` builds for release too.
+fn build_korma() -> Result<PathBuf> {
+    ensure!(!cfg!(debug_assertions), "benchmarks need a release build; run `cargo xtask bench`");
+    let cargo = std::env::var_os("CARGO").unwrap_or_else(|| OsStr::new("cargo").to_owned());
+    let mut build = Command::new(cargo);
+    build
+        .args(["build", "--quiet", "--release", "--package", "korma"])
+        .current_dir(crate::repository());
+    ensure!(build.status()?.success(), "korma does not build");
+    Ok(std::env::current_exe()?.with_file_name(format!("korma{}", std::env::consts::EXE_SUFFIX)))
+}
