@@ -1,0 +1,21 @@
+module Commands where
+
+import Data.List (group, sort)
+
+-- `head` and `tail` are partial, but the guard protects both.
+command :: String -> Maybe (String, [String])
+command line
+  | null parts = Nothing
+  | otherwise  = Just (head parts, tail parts)
+ where parts = words line
+
+-- No group is empty.
+histogram :: [Int] -> [(Int, Int)]
+histogram xs = [(head g, length g) | g <- group (sort xs)]
+
+-- Not total: korma infers what it needs, and checks each call.
+median :: [Int] -> Int
+median xs = sort xs !! (length xs `div` 2)
+
+describe :: [Int] -> String
+describe xs = if null xs then "no data" else "median " ++ show (median xs)
