@@ -57,6 +57,11 @@ fn run(command: Command) -> Result<Status> {
             in_session(&compile.common, |session| compile::run(session, &compile))
         }
         Command::Eval(eval) => in_session(&eval.common, |session| eval::run(session, &eval)),
+        Command::Lsp { common, .. } => {
+            let ending = korma_lsp::serve(common.options(), io::stdin(), io::stdout())?;
+            // The protocol asks for status 1 if the client leaves without `shutdown`.
+            Ok(if ending == korma_lsp::Ending::Orderly { Status::Clean } else { Status::Findings })
+        }
         Command::Explain { code } => explain::run(code.as_deref()),
         Command::Completions { shell } => {
             let mut script = Vec::new();

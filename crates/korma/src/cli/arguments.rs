@@ -37,6 +37,17 @@ pub(super) enum Command {
     Compile(Compile),
     /// Print an expression's values, and where each failing branch failed
     Eval(Eval),
+    /// Serve an editor, on standard input and output
+    #[command(mut_arg("format", |it| it.hide(true)), mut_arg("color", |it| it.hide(true)))]
+    #[command(mut_arg("timings", |it| it.hide(true)))]
+    #[command(after_help = "Example:\n  korma lsp -i vendor --require-total")]
+    Lsp {
+        /// Does nothing; some editors pass it
+        #[arg(long)]
+        stdio: bool,
+        #[command(flatten)]
+        common: Common,
+    },
     /// Explain a diagnostic, with an example and its fix
     Explain {
         /// What stands in brackets after `error` or `warning`; without it, all codes are listed

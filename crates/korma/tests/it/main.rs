@@ -6,5 +6,6 @@ mod limits;
 mod support;
 mod witnesses;
 
+mod lsp;
 mod paper;
 mod testdata;

@@ -1,0 +1,294 @@
+//! The life of a session, and the loop that takes its events in order.
+
+mod check;
+
+use std::io::{self, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+use std::sync::mpsc::{Receiver, Sender};
+use std::time::{Duration, Instant};
+
+use korma_db::{Checked, Options};
+use lsp_types::notification::{self as note, Notification};
+use lsp_types::request::{self as ask, Request as _};
+use lsp_types::{self as lsp, MessageType, Uri};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+
+use self::check::Checker;
+use crate::settings::{self, Abilities};
+use crate::transport::{Answer, Client, Code, Message, Refusal, Request, parse_params};
+use crate::watch::Watch;
+use crate::workspace::Workspace;
+use crate::{Ending, features, uri};
+
+pub(crate) enum Event {
+    Message(Message),
+    InputEnded(io::Result<()>),
+    /// `None` if the check was cut short.
+    Checked(Option<Checked>),
+    DiskChanged {
+        gone: Vec<PathBuf>,
+    },
+}
+
+pub(crate) fn run(
+    options: &Options,
+    output: &mut dyn Write,
+    sender: Sender<Event>,
+    events: &Receiver<Event>,
+) -> io::Result<Ending> {
+    let mut client = Client::new(output);
+    let mut session = None;
+    let early = await_request(&mut client, events, |request| match request.method.as_str() {
+        ask::Initialize::METHOD => {
+            session =
+                Some((open_workspace(options, &request.params)?, Abilities::of(&request.params)));
+            Ok(settings::introduction())
+        }
+        _ => Err(Code::ServerNotInitialized.because("the first request must be `initialize`")),
+    });
+    let Some((workspace, abilities)) = early.map(|()| session)? else { return Ok(Ending::Abrupt) };
+    let mut server = Server {
+        client,
+        workspace,
+        abilities,
+        watch: Watch::new(sender.clone()),
+        checker: Checker::new(sender),
+        waiting: Vec::new(),
+        reload_at: None,
+    };
+    let ending = server.run(events)?;
+    if ending == Ending::Orderly {
+        let refuse = |_: &Request| Err(Code::InvalidRequest.because("the server has shut down"));
+        await_request(&mut server.client, events, refuse)?;
+    }
+    Ok(ending)
+}
+
+struct Server<'a> {
+    client: Client<'a>,
+    workspace: Workspace,
+    abilities: Abilities,
+    checker: Checker,
+    watch: Watch,
+    /// The requests that need the outcome of the next check.
+    waiting: Vec<Request>,
+    reload_at: Option<Instant>,
+}
+
+/// Programs save in several steps.
+const SETTLING_TIME: Duration = Duration::from_millis(30);
+
+/// Serves a client before `initialize` or after `shutdown`: until a request succeeds, or it leaves.
+fn await_request(
+    client: &mut Client,
+    events: &Receiver<Event>,
+    mut answer: impl FnMut(&Request) -> Answer,
+) -> io::Result<()> {
+    for event in events {
+        match event {
+            Event::InputEnded(end) => return end,
+            Event::Message(Message::Notification { method, .. })
+                if method == note::Exit::METHOD =>
+            {
+                break;
+            }
+            Event::Message(Message::Malformed { id, refusal }) => {
+                client.respond(&id, Err(refusal))?
+            }
+            Event::Message(Message::Request(request)) => match answer(&request) {
+                Ok(result) => return client.respond(&request.id, Ok(result)),
+                refusal => client.respond(&request.id, refusal)?,
+            },
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+fn open_workspace(command_line: &Options, params: &Value) -> Result<Workspace, Refusal> {
+    Workspace::new(settings::options(command_line, params)?)
+        .map_err(|error| Code::InvalidParams.because(error.to_string()))
+}
+
+impl Server<'_> {
+    fn run(&mut self, events: &Receiver<Event>) -> io::Result<Ending> {
+        loop {
+            match self.next_event(events)? {
+                Event::InputEnded(end) => return end.map(|()| Ending::Abrupt),
+                Event::Checked(checked) => self.finish_check(checked)?,
+                Event::DiskChanged { gone } => {
+                    self.watch.forget(&gone);
+                    self.reload_at.get_or_insert(Instant::now() + SETTLING_TIME);
+                }
+                Event::Message(Message::Response) => {}
+                Event::Message(Message::Malformed { id, refusal }) => {
+                    self.client.respond(&id, Err(refusal))?;
+                }
+                Event::Message(Message::Request(request))
+                    if request.method == ask::Shutdown::METHOD =>
+                {
+                    self.dismiss(|_| true, Code::RequestCancelled, "the server is shutting down")?;
+                    return self
+                        .client
+                        .respond(&request.id, Ok(Value::Null))
+                        .map(|()| Ending::Orderly);
+                }
+                Event::Message(Message::Request(request)) => self.on_request(request)?,
+                Event::Message(Message::Notification { method, .. })
+                    if method == note::Exit::METHOD =>
+                {
+                    return Ok(Ending::Abrupt);
+                }
+                Event::Message(Message::Notification { method, params }) => {
+                    self.on_notification(&method, with_valid_uri(params))?;
+                }
+            }
+        }
+    }
+
+    /// Starts a check only when no event is left, so that a burst of edits gets one.
+    fn next_event(&mut self, events: &Receiver<Event>) -> io::Result<Event> {
+        loop {
+            if self.reload_at.is_some_and(|time| time <= Instant::now()) {
+                self.reload();
+            }
+            if let Ok(event) = events.try_recv() {
+                return Ok(event);
+            }
+            self.checker.start_if_due(&self.workspace)?;
+            let Some(time) = self.reload_at else { return events.recv().map_err(io::Error::other) };
+            if let Ok(event) = events.recv_timeout(time.saturating_duration_since(Instant::now())) {
+                return Ok(event);
+            }
+        }
+    }
+
+    fn on_request(&mut self, mut request: Request) -> io::Result<()> {
+        request.params = with_valid_uri(request.params);
+        let needs_check = [ask::InlayHintRequest::METHOD, ask::CodeActionRequest::METHOD]
+            .contains(&&*request.method);
+        if needs_check && !self.checker.is_current() {
+            self.waiting.push(request);
+            return Ok(());
+        }
+        let Request { id, method, params } = request;
+        let answer = catch_unwind(AssertUnwindSafe(|| self.answer(&method, params)));
+        let fault =
+            |_| Err(Code::InternalError.because(format!("a bug in korma stopped `{method}`")));
+        self.client.respond(&id, answer.unwrap_or_else(fault))
+    }
+
+    fn answer(&self, method: &str, params: Value) -> Answer {
+        let (workspace, abilities) = (&self.workspace, self.abilities);
+        match method {
+            ask::HoverRequest::METHOD => {
+                reply(params, |at| features::hover(workspace, &at, abilities.markdown))
+            }
+            ask::GotoDefinition::METHOD => reply(params, |at| features::definition(workspace, &at)),
+            ask::DocumentSymbolRequest::METHOD => reply(params, |it: lsp::DocumentSymbolParams| {
+                features::symbols(workspace, &it.text_document.uri, abilities.nested_symbols)
+            }),
+            ask::InlayHintRequest::METHOD => reply(params, |it: lsp::InlayHintParams| {
+                let hints = self.checker.hints(&it.text_document.uri).iter();
+                let range = it.range.start..=it.range.end;
+                hints.filter(|hint| range.contains(&hint.position)).collect::<Vec<_>>()
+            }),
+            ask::CodeActionRequest::METHOD => {
+                reply(params, |at| features::fixes(workspace, self.checker.findings(), &at))
+            }
+            ask::Initialize::METHOD => Err(Code::InvalidRequest.because("already initialized")),
+            _ => Err(Code::MethodNotFound.because(format!("korma has no method `{method}`"))),
+        }
+    }
+
+    fn on_notification(&mut self, method: &str, params: Value) -> io::Result<()> {
+        let edited = match method {
+            note::DidOpenTextDocument::METHOD => parse_params(params).map(|it| self.open(it)),
+            note::DidChangeTextDocument::METHOD => parse_params(params).map(|it| self.change(it)),
+            note::DidCloseTextDocument::METHOD => parse_params(params).map(|it| self.close(it)),
+            note::DidSaveTextDocument::METHOD | note::DidChangeWatchedFiles::METHOD => {
+                self.reload();
+                return Ok(());
+            }
+            note::Cancel::METHOD => {
+                let is_meant = |request: &Request| request.id == params["id"];
+                return self.dismiss(is_meant, Code::RequestCancelled, "cancelled");
+            }
+            _ => return Ok(()),
+        };
+        match edited {
+            Ok(uri) => self.after_edit(&uri),
+            Err(refusal) => self.client.notify::<note::LogMessage>(lsp::LogMessageParams {
+                typ: MessageType::ERROR,
+                message: format!("`{method}` was ignored: {}", refusal.message),
+            }),
+        }
+    }
+
+    fn open(&mut self, params: lsp::DidOpenTextDocumentParams) -> Uri {
+        let uri = params.text_document.uri.clone();
+        self.workspace.open(params.text_document);
+        uri
+    }
+
+    fn change(&mut self, params: lsp::DidChangeTextDocumentParams) -> Uri {
+        let lsp::VersionedTextDocumentIdentifier { uri, version } = params.text_document;
+        self.workspace.change(&uri, version, params.content_changes);
+        uri
+    }
+
+    fn close(&mut self, params: lsp::DidCloseTextDocumentParams) -> Uri {
+        self.workspace.close(&params.text_document.uri);
+        params.text_document.uri
+    }
+
+    fn after_edit(&mut self, uri: &Uri) -> io::Result<()> {
+        self.checker.invalidate(Some(uri));
+        if !self.workspace.documents.contains_key(uri) {
+            self.checker.withdraw(uri, &mut self.client)?;
+        }
+        let is_outdated = |request: &Request| request.params["textDocument"]["uri"] == uri.as_str();
+        self.dismiss(is_outdated, Code::ContentModified, "the document has changed")
+    }
+
+    /// An event only says that it is worth looking. What has changed is found by reading again.
+    fn reload(&mut self) {
+        self.reload_at = None;
+        self.watch.add(self.workspace.db.visited_folders());
+        if self.workspace.db.reload() || self.checker.has_other_modules(&self.workspace) {
+            self.checker.invalidate(None);
+        }
+    }
+
+    fn finish_check(&mut self, checked: Option<Checked>) -> io::Result<()> {
+        if self.watch.add(self.workspace.db.visited_folders()) {
+            self.reload();
+        }
+        self.checker.finish(checked, &self.workspace, self.abilities, &mut self.client)?;
+        std::mem::take(&mut self.waiting).into_iter().try_for_each(|it| self.on_request(it))
+    }
+
+    fn dismiss(
+        &mut self,
+        is_meant: impl Fn(&Request) -> bool,
+        code: Code,
+        why: &str,
+    ) -> io::Result<()> {
+        let mut meant = self.waiting.extract_if(.., |request| is_meant(request));
+        meant.try_for_each(|request| self.client.respond(&request.id, Err(code.because(why))))
+    }
+}
+
+fn reply<P: DeserializeOwned, R: Serialize>(params: Value, answer: impl FnOnce(P) -> R) -> Answer {
+    Ok(json!(answer(parse_params(params)?)))
+}
+
+fn with_valid_uri(mut params: Value) -> Value {
+    if let Some(Value::String(uri)) = params.pointer_mut("/textDocument/uri") {
+        *uri = uri::repair(uri);
+    }
+    params
+}
