@@ -3,12 +3,13 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use korma_base::{sym, with_deep_stack};
+use korma_infer::z3::Z3;
 use rayon::ThreadPool;
 
 use crate::file::{Files, real_folder, resolve_links};
 use crate::registry::Registry;
 use crate::search::{Layer, SearchPath, Source, locate};
-use crate::{Activity, Error, File, Module, Options};
+use crate::{Activity, Error, File, Method, Module, Options};
 
 /// All that is known about a set of files, computed on demand and kept up to date.
 ///
@@ -35,13 +36,16 @@ pub(crate) struct Shared {
     pub(crate) files: Files,
     pub(crate) search_paths: Registry<(Layer, Option<SearchPath>), SearchPath>,
     pub(crate) modules: Registry<(File, SearchPath), Module>,
+    pub(crate) solver: Option<Z3>,
     pub(crate) pool: OnceLock<Option<ThreadPool>>,
 }
 
 impl Database {
     pub fn new(options: Options) -> Result<Database, Error> {
         let current_folder = std::env::current_dir().unwrap_or_default();
+        let solver = (options.smt && options.method == Method::Precise).then(Z3::start).transpose();
         let shared = Shared {
+            solver: solver.map_err(|error| Error::NoSolver(error.to_string()))?,
             current_folder: resolve_links(&current_folder.join(&options.current_folder)),
             options,
             activity: Arc::default(),

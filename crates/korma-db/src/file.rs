@@ -80,6 +80,11 @@ impl File {
         &decoded(db, self).0
     }
 
+    /// How it is parsed.
+    pub fn syntax_options(self, db: &Database) -> korma_syntax::Options {
+        crate::compile::syntax_options(db, self)
+    }
+
     pub(crate) fn format(self, db: &dyn Db) -> Format {
         Format::of(self.location(db)).unwrap_or(Format::Curry)
     }

@@ -122,6 +122,6 @@ impl Host for ModuleProgram<'_> {
     }
 
     fn solver(&self) -> Option<&dyn Solver> {
-        None
+        Some(self.db.shared().solver.as_ref()?)
     }
 }

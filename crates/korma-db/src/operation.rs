@@ -7,12 +7,13 @@ use korma_base::{QName, Symbol, prelude};
 use korma_flatcurry::{Body, Function, FunctionSource, Origin, Type, Visibility};
 use korma_infer::{Judgement, Lack};
 
-use crate::compile::flatcurry;
+use crate::compile::{compiled, flatcurry};
 use crate::database::Db;
 use crate::file::decoded;
+use crate::judge::paper_facts;
 use crate::program::FunctionId;
 use crate::witness::witness;
-use crate::{Module, Phase};
+use crate::{Module, Phase, Text};
 
 /// What is known of one FlatCurry function.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -73,30 +74,23 @@ impl fmt::Display for Verdict {
 
 #[salsa::tracked]
 pub(crate) fn operations(db: &dyn Db, module: Module) -> Arc<[Operation]> {
-    let functions = flatcurry(db, module).functions.iter();
-    let describe =
-        |function: &Arc<Function>| operation(db, FunctionId::new(db, module, function.name.name));
+    let (functions, facts) = (flatcurry(db, module).functions.iter(), paper_facts(db, module));
+    let (sources, text) =
+        (&compiled(db, module).source_map.functions, &decoded(db, module.source(db)).0);
+    // Most functions are settled by the paper's method, and need no queries of their own.
+    let describe = |function: &Arc<Function>| match function.name.name {
+        name if facts.is_total(name) => Some(total(function, sources.get(&name), text)),
+        name => operation(db, FunctionId::new(db, module, name)),
+    };
     db.shared().activity.measure(Phase::Report, || functions.filter_map(describe).collect())
 }
 
 pub(crate) fn operation(db: &dyn Db, id: FunctionId<'_>) -> Option<Operation> {
-    let (module, function) = (id.module(db), id.function(db)?);
+    let (function, source) = (id.function(db)?, id.source(db));
     let judgement = id.judgement(db).filter(|judgement| is_judged(judgement))?;
-    let source = id.source(db);
-    let mut operation = Operation {
-        name: function.name.name.as_str(),
-        origin: function.origin,
-        is_exported: function.visibility == Visibility::Public,
-        line: decoded(db, module.source(db)).0.line_of(source.map_or(0, |it| it.span.start)),
-        verdict: Verdict::Failing,
-        condition: None,
-        parameters: Vec::new(),
-        witness: None,
-    };
+    let mut operation = total(function, source, &decoded(db, id.module(db).source(db)).0);
     match &judgement.verdict {
-        korma_infer::Verdict::Total => {
-            return Some(Operation { verdict: Verdict::Total, ..operation });
-        }
+        korma_infer::Verdict::Total => return Some(operation),
         korma_infer::Verdict::Conditional(condition) => {
             let mut names = parameter_names(function, source);
             operation.verdict = Verdict::Conditional;
@@ -104,10 +98,23 @@ pub(crate) fn operation(db: &dyn Db, id: FunctionId<'_>) -> Option<Operation> {
             names.retain(|name| !name.is_empty());
             operation.parameters = names;
         }
-        korma_infer::Verdict::Failing => {}
+        korma_infer::Verdict::Failing => operation.verdict = Verdict::Failing,
     }
     operation.witness = witness(db, id).as_ref().map(|witness| witness.text.clone());
     Some(operation)
+}
+
+fn total(function: &Function, source: Option<&FunctionSource>, text: &Text) -> Operation {
+    Operation {
+        name: function.name.name.as_str(),
+        origin: function.origin,
+        is_exported: function.visibility == Visibility::Public,
+        line: text.line_of(source.map_or(0, |source| source.span.start)),
+        verdict: Verdict::Total,
+        condition: None,
+        parameters: Vec::new(),
+        witness: None,
+    }
 }
 
 pub(crate) fn is_written(origin: Origin) -> bool {

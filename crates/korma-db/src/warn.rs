@@ -10,31 +10,33 @@
 //! ```
 //!
 //! A step is reported only if an *entry* blames it: an exported operation, a method, or a private
-//! operation that nothing uses. So a helper whose uses are all proved gets no warning.
+//! operation that nothing uses. So a helper whose uses are all proved gets no warning, and a
+//! witness is a call that the program's users can really make.
 
 mod blame;
 mod call;
+mod caller;
 mod cases;
+mod collect;
 mod describe;
 mod reason;
+mod template;
 mod trace;
 
 use indexmap::IndexMap;
 use korma_base::{QName, Symbol};
 use korma_flatcurry::{Body, Expr, Function, Origin, Visibility};
-use korma_infer::precise::Stated;
-use korma_infer::{Cause, Judgement, Lack, Verdict};
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use korma_infer::Cause;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
-pub(crate) use self::trace::title;
+use self::collect::Collector;
 use self::trace::{Stop, Trace};
 use crate::compile::flatcurry;
 use crate::database::Db;
-use crate::judge::groups;
-use crate::operation::{is_judged, is_written};
-use crate::program::FunctionId;
-use crate::witness::{Witness, witness, witness_against_condition, witness_through};
-use crate::{File, Finding, Module, Phase, Place, words};
+use crate::judge::{groups, paper_facts};
+use crate::operation::is_written;
+use crate::program::{FunctionId, module_named};
+use crate::{File, Finding, Module, Phase, Place, codes, words};
 
 /// The files that may get warnings. A cause elsewhere is reported where these call into it.
 #[salsa::interned]
@@ -47,11 +49,10 @@ pub(crate) struct Reported<'db> {
 #[derive(PartialEq, Eq)]
 pub(crate) struct Fault {
     operation: Symbol,
-    is_entry: bool,
     /// Whether the step lies in the operation itself.
     is_own: bool,
     place: Place,
-    /// `None` if another fault of the module has the warning for this place.
+    /// `None` for a helper, and if another fault of the module has the warning for this place.
     warning: Option<Finding>,
 }
 
@@ -89,9 +90,10 @@ pub(crate) fn warnings(db: &dyn Db, modules: &[Module], reported: Reported<'_>) 
 #[salsa::tracked(returns(deref))]
 pub(crate) fn faults<'db>(db: &'db dyn Db, module: Module, reported: Reported<'db>) -> Vec<Fault> {
     db.shared().activity.measure(Phase::Report, || {
-        let mut collector = Collector { db, reported, faults: Vec::new(), evidence: Vec::new() };
-        let helpers = helpers(db, module);
-        for function in flatcurry(db, module).functions.iter().filter(|it| is_written(it.origin)) {
+        let mut collector = Collector::new(db, reported);
+        let (helpers, facts) = (helpers(db, module), paper_facts(db, module));
+        let is_open = |it: &Function| is_written(it.origin) && !facts.is_total(it.name.name);
+        for function in flatcurry(db, module).functions.iter().filter(|it| is_open(it)) {
             let id = FunctionId::new(db, module, function.name.name);
             collector.add_operation(id, function, !helpers.contains(&function.name));
         }
@@ -100,13 +102,13 @@ pub(crate) fn faults<'db>(db: &'db dyn Db, module: Module, reported: Reported<'d
 }
 
 fn shared_warning(db: &dyn Db, faults: &[(Module, &Fault)]) -> Option<Finding> {
-    faults.iter().find(|(_, fault)| fault.is_entry)?;
-    let worded = faults.iter().filter(|(_, fault)| fault.warning.is_some());
-    let &(home, best) = worded.min_by_key(|(_, fault)| !fault.is_own)?;
-    let mut warning = best.warning.clone()?;
-    let others = faults
-        .iter()
-        .filter(|&&(module, fault)| (module, fault.operation) != (home, best.operation));
+    let worded =
+        faults.iter().filter_map(|&(module, fault)| Some((module, fault, fault.warning.as_ref()?)));
+    let (module, _, best) =
+        worded.min_by_key(|(_, fault, it)| (it.code != codes::FAILS, !fault.is_own))?;
+    let mut warning = best.clone();
+    let home = warning.module.and_then(|name| module_named(db, module, name)).unwrap_or(module);
+    let others = faults.iter().filter(|(_, fault)| !fault.is_own);
     let heirs: Vec<_> =
         others.map(|&(module, fault)| FunctionId::new(db, module, fault.operation)).collect();
     if !heirs.is_empty() {
@@ -119,154 +121,6 @@ fn shared_warning(db: &dyn Db, faults: &[(Module, &Fault)]) -> Option<Finding> {
         warning.notes.push(format!("{count} {verb} this failure: {names}"));
     }
     Some(warning)
-}
-
-struct Collector<'db> {
-    db: &'db dyn Db,
-    reported: Reported<'db>,
-    faults: Vec<Fault>,
-    /// The faults that are not worded yet, by their positions.
-    evidence: Vec<(usize, Evidence<'db>)>,
-}
-
-/// The chains by which one operation fails at one place, and a call that takes one of them.
-struct Evidence<'db> {
-    traces: Vec<Trace<'db>>,
-    witness: Option<&'db Witness>,
-}
-
-/// How many of an operation's places get a search of their own, beyond the operation's.
-const MOST_SEARCHES: usize = 8;
-
-impl<'db> Collector<'db> {
-    fn add_operation(&mut self, id: FunctionId<'db>, function: &Function, is_entry: bool) {
-        let db = self.db;
-        let judgement = id.judgement(db).filter(|it| it.verdict != Verdict::Total && is_judged(it));
-        let Some(Judgement { verdict, causes }) = judgement else { return };
-        let mut uncovered = causes.iter().filter(|cause| !cause.covered);
-        match (id.stated(db), verdict) {
-            (Some(Stated::MeantToFail), _) => {}
-            (Some(Stated::Unproved), _) => {
-                let witness = witness_against_condition(db, id).as_ref();
-                let trace = self.example(id, witness, uncovered.next());
-                self.add_warning(id, describe::wrong_condition(db, &trace, witness));
-            }
-            (_, Verdict::Conditional(condition)) => {
-                if db.shared().options.require_total && function.visibility == Visibility::Public {
-                    let witness = witness(db, id).as_ref();
-                    let trace = self.example(id, witness, causes.first());
-                    self.add_warning(id, describe::not_total(db, &trace, condition, witness));
-                }
-            }
-            _ => self.add_failures(
-                id,
-                uncovered.map(|cause| self.trace(id, cause)).collect(),
-                is_entry,
-            ),
-        }
-    }
-
-    fn trace(&self, id: FunctionId<'db>, cause: &Cause) -> Trace<'db> {
-        blame::trace(self.db, id, cause, self.reported)
-    }
-
-    fn example(
-        &self,
-        id: FunctionId<'db>,
-        witness: Option<&Witness>,
-        cause: Option<&Cause>,
-    ) -> Trace<'db> {
-        let cause = witness.map(|witness| &witness.cause).or(cause);
-        cause.map_or_else(|| Trace::unexplained(id), |cause| self.trace(id, cause))
-    }
-
-    fn add_warning(&mut self, id: FunctionId<'db>, warning: Finding) {
-        let (operation, place) = (id.name(self.db), warning.place);
-        self.faults.push(Fault {
-            operation,
-            is_entry: true,
-            is_own: true,
-            place,
-            warning: Some(warning),
-        });
-    }
-
-    fn add_failures(&mut self, id: FunctionId<'db>, mut traces: Vec<Trace<'db>>, is_entry: bool) {
-        let witness = witness(self.db, id).as_ref();
-        let witnessed = witness.map(|witness| self.locate_witness(id, witness, &mut traces));
-        if traces.is_empty() {
-            traces.push(Trace::unexplained(id));
-        }
-        let mut by_place: IndexMap<Place, Vec<Trace<'db>>, FxBuildHasher> = IndexMap::default();
-        traces
-            .into_iter()
-            .for_each(|trace| by_place.entry(trace.place(self.db)).or_default().push(trace));
-        for (place, traces) in by_place {
-            let is_own = traces.iter().any(|trace| trace.culprit == id);
-            let witness = witness.filter(|_| witnessed == Some(place));
-            self.evidence.push((self.faults.len(), Evidence { traces, witness }));
-            self.faults.push(Fault {
-                operation: id.name(self.db),
-                is_entry,
-                is_own,
-                place,
-                warning: None,
-            });
-        }
-    }
-
-    /// The place that a witness is evidence for. The analysis lists only so many causes, so the
-    /// witness may add one, and it says more than a proof that ran out of steps.
-    fn locate_witness(
-        &self,
-        id: FunctionId<'db>,
-        witness: &Witness,
-        traces: &mut Vec<Trace<'db>>,
-    ) -> Place {
-        let (db, own) = (self.db, self.trace(id, &witness.cause));
-        traces.retain(|trace| trace.lack != Lack::OutOfBudget);
-        let at_its_place = traces.iter().find(|trace| trace.place(db) == own.place(db));
-        let on_its_way = || traces.iter().find(|trace| trace.is_shown_by(&own));
-        let known = at_its_place.or_else(on_its_way).map(|trace| trace.place(db));
-        known.unwrap_or_else(|| traces.push_mut(own).place(db))
-    }
-
-    /// Words each place once, from the view of the operation that holds it if that one blames it.
-    fn into_faults(mut self) -> Vec<Fault> {
-        let mut evidence = std::mem::take(&mut self.evidence);
-        evidence
-            .sort_by_key(|(position, it)| (!self.faults[*position].is_own, it.witness.is_none()));
-        let (mut worded, mut searches) = (FxHashSet::default(), FxHashMap::default());
-        for (position, Evidence { traces, witness }) in &evidence {
-            let Fault { place, operation, .. } = self.faults[*position];
-            if worded.insert(place) {
-                let searches: &mut usize = searches.entry(operation).or_default();
-                *searches += usize::from(witness.is_none());
-                let search = || self.search(traces.first().filter(|_| *searches <= MOST_SEARCHES)?);
-                self.faults[*position].warning = self.word(traces, witness.or_else(search));
-            }
-        }
-        self.faults
-    }
-
-    /// Another failing call, for an operation that has one, by way of the blamed step.
-    fn search(&self, trace: &Trace<'db>) -> Option<&'db Witness> {
-        let (db, id) = (self.db, trace.operation);
-        witness(db, id).as_ref()?;
-        let found = witness_through(db, id, trace.blamed_stop()?.step(db)).as_ref()?;
-        let own = self.trace(id, &found.cause);
-        (own.place(db) == trace.place(db) || trace.is_shown_by(&own)).then_some(found)
-    }
-
-    fn word(&self, traces: &[Trace<'db>], witness: Option<&Witness>) -> Option<Finding> {
-        let first = traces.first()?;
-        let own = witness.map(|witness| self.trace(first.operation, &witness.cause));
-        let listed = own
-            .as_ref()
-            .and_then(|own| traces.iter().find(|it| it.stops.last() == own.stops.last()));
-        let unlisted = own.as_ref().filter(|own| own.place(self.db) == first.place(self.db));
-        Some(describe::failure(self.db, listed.or(unlisted).unwrap_or(first), witness))
-    }
 }
 
 /// The private top-level functions that a function outside their own group uses.

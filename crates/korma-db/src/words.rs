@@ -16,9 +16,9 @@ pub(crate) fn list<S: Borrow<str>>(items: &[S], conjunction: &str) -> String {
     }
 }
 
-/// ``a`, `b`, `c`, `d` or 7 more``
+/// Each in backquotes; of a long list only the first, and how many more there are.
 pub(crate) fn quoted_list(items: &[String], conjunction: &str) -> String {
-    const MOST: usize = 5;
+    const MOST: usize = 4;
     let shown = if items.len() > MOST { MOST - 1 } else { MOST };
     let quoted = items.iter().take(shown).map(|item| format!("`{}`", shorten(item)));
     let rest = (items.len() > shown).then(|| format!("{} more", items.len() - shown));

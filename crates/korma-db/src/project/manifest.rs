@@ -96,16 +96,16 @@ impl<'db> Package<'db> {
 #[salsa::tracked]
 fn read_manifest(db: &dyn Db, file: File) -> (Manifest, Option<Diagnostic>) {
     let (text, unreadable) = decoded(db, file);
-    match serde_json::from_str(text.as_str()) {
+    // CPM lets a string run over several lines, which JSON does not.
+    match serde_json::from_str(&text.as_str().replace(|c: char| c.is_ascii_control(), " ")) {
         Ok(manifest) => (manifest, None),
         Err(_) if unreadable.is_some() => (Manifest::default(), unreadable.clone()),
         Err(error) => {
-            let line = text.line_span(error.line());
-            let start = line.end.min(line.start + error.column().saturating_sub(1) as u32);
+            let start = error.column().saturating_sub(1) as u32;
             let reason = error.to_string();
             let reason = reason.rsplit_once(" at line ").map_or(reason.as_str(), |parts| parts.0);
             let message = format!("cannot understand this package description: {reason}");
-            let span = Span { start, end: line.end };
+            let span = Span { start, end: text.line_span(text.line_of(start)).end.max(start) };
             (Manifest::default(), Some(Diagnostic::error(codes::INVALID_PACKAGE, span, message)))
         }
     }

@@ -10,11 +10,12 @@
 //! | one that its condition excludes | `top` | the caller has broken that condition |
 //! | nothing of its own | `twice f = f . f` | it only passes a function on; the walk goes on |
 
-use korma_flatcurry::Origin;
+use korma_flatcurry::{Origin, Reason};
 use korma_infer::Cause;
 
 use super::Reported;
-use super::trace::{Stop, Trace};
+use super::call::Call;
+use super::trace::{self, Stop, Trace};
 use crate::database::Db;
 use crate::operation::is_written;
 use crate::program::FunctionId;
@@ -41,6 +42,9 @@ pub(super) fn trace<'db>(
             trace.blamed = Some(position);
         }
     }
+    let is_call =
+        |stop: &Stop<'_>| stop.source(db).is_some_and(|it| matches!(it.reason, Reason::Call(_)));
+    trace.call = trace.blamed_stop().filter(is_call).and_then(|stop| Call::at(db, stop));
     trace
 }
 
@@ -70,10 +74,7 @@ fn owner<'db>(
     current: FunctionId<'db>,
 ) -> Option<FunctionId<'db>> {
     let module = stop.function.module(db);
-    let owner = match stop.function.source(db)?.owner {
-        Some(owner) => FunctionId::new(db, module, owner),
-        None => stop.function,
-    };
+    let owner = trace::owner(db, stop.function).unwrap_or(stop.function);
     match owner.function(db)?.origin {
         Origin::Local => (module == current.module(db)).then_some(current),
         origin => is_written(origin).then_some(owner),

@@ -6,7 +6,8 @@
 
 use korma_base::{Literal, QName, Symbol, prelude};
 use korma_flatcurry::{
-    Body, Case, Expr, Function, Pattern, Program, Reason, SiteId, Var, missing_constructors,
+    Body, Case, Constructor, Expr, Function, Pattern, Program, Reason, SiteId, Var,
+    missing_constructors,
 };
 use korma_infer::Lack;
 use rustc_hash::FxHashMap;
@@ -31,6 +32,12 @@ const DEEPEST_PATTERN: usize = 12;
 
 pub(super) fn missing(db: &dyn Db, stop: Stop<'_>, lack: &Lack) -> Missing {
     find(db, stop, lack).unwrap_or_default()
+}
+
+/// The pattern for all values that a constructor builds: `Just _`.
+pub(super) fn any_value_of(constructor: &Constructor) -> String {
+    let pattern = Pattern::Constructor(constructor.name, vec![Var::MAX; constructor.fields.len()]);
+    show(0, &Known::from_iter([(0, pattern)]), 0, false)
 }
 
 fn find(db: &dyn Db, stop: Stop<'_>, lack: &Lack) -> Option<Missing> {

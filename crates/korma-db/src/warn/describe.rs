@@ -1,14 +1,12 @@
 //! The words of the warnings.
 
 use korma_base::Diagnostic;
-use korma_flatcurry::Reason;
 use korma_infer::precise::stated_condition;
 use korma_infer::{Condition, Verdict};
 
 use super::reason::{self, Explanation};
 use super::trace::{self, Stop, Trace, definition, quote_whole, title};
 use crate::database::Db;
-use crate::operation::parameter_names;
 use crate::program::FunctionId;
 use crate::witness::Witness;
 use crate::{Finding, Method, Place, Remark, codes, words};
@@ -21,17 +19,13 @@ pub(super) fn failure<'db>(
 ) -> Finding {
     let Explanation { cause, label, help, missing_cases } = reason::at_fault(db, trace);
     let operation = title(db, trace.operation);
-    let (code, message) = match witness {
-        Some(witness) if witness.text == trace::name(db, trace.operation) => {
+    let operation = if cause.contains(&operation) { "it" } else { &operation };
+    let (code, message) = match (witness, db.shared().options.method) {
+        (Some(witness), _) => {
             (codes::FAILS, format!("{cause}: evaluation fails for {}", quote_whole(&witness.text)))
         }
-        Some(witness) => {
-            (codes::FAILS, format!("{cause}: {operation} fails for {}", quote_whole(&witness.text)))
-        }
-        None if db.shared().options.method == Method::Paper => {
-            (codes::MAY_FAIL, format!("{cause}, so {operation} may fail"))
-        }
-        None => {
+        (None, Method::Paper) => (codes::MAY_FAIL, format!("{cause}, so {operation} may fail")),
+        (None, Method::Precise) => {
             (codes::MAY_FAIL, format!("{cause}, so {operation} may fail; no failing call found"))
         }
     };
@@ -67,9 +61,9 @@ pub(super) fn wrong_condition<'db>(
     let mut warning = Diagnostic::warning(codes::WRONG_CONDITION, place.span, message)
         .with_help(format!("make {stated} false for such arguments, or {help}"));
     if let Some(Verdict::Conditional(inferred)) = operation.judgement(db).map(|it| &it.verdict) {
-        warning.notes.extend(
-            requirement(db, operation, inferred).map(|it| format!("it is proved that {it}")),
-        );
+        warning
+            .notes
+            .extend(guarantee(db, operation, inferred).map(|it| format!("it is proved that {it}")));
     }
     Finding {
         chain: chain(db, trace, label),
@@ -92,7 +86,7 @@ pub(super) fn not_total<'db>(
     let place = definition(db, operation);
     let mut warning = Diagnostic::warning(codes::NOT_TOTAL, place.span, message)
         .with_help(format!("{}, or stop exporting it", explanation.help));
-    warning.notes.extend(requirement(db, operation, condition));
+    warning.notes.extend(guarantee(db, operation, condition));
     Finding {
         chain: chain(db, trace, explanation.label),
         labels: vec![Remark { place, message: "this needs a condition".to_owned() }],
@@ -116,7 +110,7 @@ fn chain<'db>(db: &'db dyn Db, trace: &Trace<'db>, blame: String) -> Vec<Remark>
         trace.stops.iter().enumerate().filter_map(placed).collect();
     let end = steps.last().map(|&(position, _)| position);
     let is_kept = |position| Some(position) == trace.blamed || Some(position) == end;
-    steps.retain(|&(position, _)| is_kept(position) || is_telling(db, &trace.stops[position..]));
+    steps.retain(|&(position, _)| is_kept(position) || is_telling(db, trace.stops[position]));
     // Of two steps of which one encloses the other, the inner one says it all.
     steps.dedup_by(|next, previous| {
         let encloses = previous.1.file == next.1.file && previous.1.span.contains(next.1.span);
@@ -131,7 +125,7 @@ fn chain<'db>(db: &'db dyn Db, trace: &Trace<'db>, blame: String) -> Vec<Remark>
     let remark = |&(position, place): &(usize, Place)| match Some(position) {
         at if at == trace.blamed => Remark { place: trace.place(db), message: blame.clone() },
         at if at == end => Remark { place, message: reason::at_end(db, trace).cause },
-        _ => Remark { place, message: passing(db, &trace.stops[position..]) },
+        _ => Remark { place, message: passing(db, trace.stops[position]) },
     };
     let mut chain: Vec<Remark> = steps.iter().map(remark).collect();
     if let Some(last) = chain.last_mut().filter(|_| skipped > 0) {
@@ -140,24 +134,14 @@ fn chain<'db>(db: &'db dyn Db, trace: &Trace<'db>, blame: String) -> Vec<Remark>
     chain
 }
 
-/// Whether the first stop is a call that the user would know by its name.
-fn is_telling(db: &dyn Db, stops: &[Stop<'_>]) -> bool {
-    let is_call = |stop: &Stop<'_>| {
-        stop.source(db).is_some_and(|site| matches!(site.reason, Reason::Call(Some(_))))
-    };
-    stops
-        .first()
-        .is_some_and(|stop| is_call(stop) && trace::written_name(db, stop.function).is_some())
+/// Whether the stop is a call that the user would know by its name.
+fn is_telling(db: &dyn Db, stop: Stop<'_>) -> bool {
+    stop.called_name(db).is_some() && trace::written_name(db, stop.function).is_some()
 }
 
-fn passing(db: &dyn Db, stops: &[Stop<'_>]) -> String {
-    let Some(stop) = stops.first() else { return String::new() };
-    match stop.source(db).map(|site| site.reason) {
-        Some(Reason::Call(Some(name))) => {
-            format!("{} uses `{}`", title(db, stop.function), name.in_prefix_form())
-        }
-        _ => format!("in {}", title(db, stop.function)),
-    }
+fn passing(db: &dyn Db, stop: Stop<'_>) -> String {
+    let callee = stop.called_name(db).map(|name| name.in_prefix_form()).unwrap_or_default();
+    format!("{} uses `{callee}`", title(db, stop.function))
 }
 
 /// Drops steps from the far end of a long chain, and says how many.
@@ -172,15 +156,9 @@ fn thin_out(steps: &mut Vec<(usize, Place)>, is_kept: impl Fn(usize) -> bool) ->
 }
 
 /// "`top xs` does not fail if `not (null xs)`"
-fn requirement(db: &dyn Db, operation: FunctionId<'_>, condition: &Condition) -> Option<String> {
-    let names = parameter_names(operation.function(db)?, operation.source(db));
-    let written = names.iter().filter(|name| !name.is_empty()).cloned();
-    let call: Vec<String> = [trace::name(db, operation)].into_iter().chain(written).collect();
-    Some(format!(
-        "`{}` does not fail if {}",
-        call.join(" "),
-        quote_whole(&condition.to_curry(&names))
-    ))
+fn guarantee(db: &dyn Db, operation: FunctionId<'_>, condition: &Condition) -> Option<String> {
+    let (call, needed) = trace::requirement(db, operation, condition)?;
+    Some(format!("{call} does not fail if {needed}"))
 }
 
 fn about(db: &dyn Db, operation: FunctionId<'_>, warning: &Diagnostic) -> Finding {

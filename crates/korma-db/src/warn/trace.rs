@@ -1,14 +1,16 @@
 //! Chains of calls, with their places and names in the source.
 
 use korma_base::{QName, Span, Symbol};
-use korma_flatcurry::{Site, SiteId};
-use korma_infer::{Lack, Step};
+use korma_flatcurry::{Origin, Reason, Site, SiteId};
+use korma_infer::{Condition, Lack, Step};
 
+use super::call::Call;
 use crate::database::Db;
 use crate::file::decoded;
 use crate::imports::module_name;
+use crate::operation::parameter_names;
 use crate::program::{FunctionId, ModuleProgram};
-use crate::{Format, Module, Place, words};
+use crate::{Format, Module, Place, expression, words};
 
 /// One way in which an operation may fail, and who is at fault.
 pub(super) struct Trace<'db> {
@@ -19,6 +21,8 @@ pub(super) struct Trace<'db> {
     pub(super) culprit: FunctionId<'db>,
     /// The position of the stop that is at fault, if one has a place in the culprit's source.
     pub(super) blamed: Option<usize>,
+    /// The call that this stop is part of.
+    pub(super) call: Option<Call>,
 }
 
 /// A [`Step`] whose function has been looked up.
@@ -36,13 +40,15 @@ impl<'db> Trace<'db> {
             lack: Lack::OutOfBudget,
             culprit: operation,
             blamed: None,
+            call: None,
         }
     }
 
     /// Where the warning stands.
     pub(super) fn place(&self, db: &'db dyn Db) -> Place {
         let blamed = self.blamed_stop().and_then(|stop| stop.place(db));
-        blamed.unwrap_or_else(|| definition(db, self.culprit))
+        let place = blamed.unwrap_or_else(|| definition(db, self.culprit));
+        Place { span: self.call.as_ref().map_or(place.span, |call| call.span), ..place }
     }
 
     pub(super) fn blamed_stop(&self) -> Option<Stop<'db>> {
@@ -84,6 +90,10 @@ impl<'db> Stop<'db> {
         Some(Place { file: self.function.module(db).source(db), span })
     }
 
+    pub(super) fn called_name(self, db: &dyn Db) -> Option<Symbol> {
+        if let Reason::Call(name) = self.source(db)?.reason { name } else { None }
+    }
+
     /// What the source says at a span of this function, if it is Curry.
     pub(super) fn code(self, db: &'db dyn Db, span: Span) -> Option<&'db str> {
         let file = self.function.module(db).source(db);
@@ -113,9 +123,7 @@ pub(super) fn definition(db: &dyn Db, function: FunctionId<'_>) -> Place {
 
 /// The name that the user wrote for a function, or else for the operation around it.
 pub(super) fn written_name(db: &dyn Db, function: FunctionId<'_>) -> Option<Symbol> {
-    let source = function.source(db)?;
-    let around = || FunctionId::new(db, function.module(db), source.owner?).source(db)?.name;
-    source.name.or_else(around)
+    named(db, function).source(db)?.name
 }
 
 pub(super) fn name(db: &dyn Db, function: FunctionId<'_>) -> String {
@@ -123,17 +131,46 @@ pub(super) fn name(db: &dyn Db, function: FunctionId<'_>) -> String {
 }
 
 /// The name in backquotes, with the instance or class of a method.
-pub(crate) fn title(db: &dyn Db, function: FunctionId<'_>) -> String {
-    let source = function.source(db);
-    let outermost =
-        source.and_then(|it| it.owner).map(|it| FunctionId::new(db, function.module(db), it));
-    match (source.and_then(|it| it.container), outermost.and_then(|it| it.source(db)?.container)) {
-        (Some(container), _) if written_name(db, function).is_none() => format!("`{container}`"),
-        (Some(container), _) | (_, Some(container)) => {
-            format!("`{}` of `{container}`", name(db, function))
-        }
-        (None, None) => format!("`{}`", name(db, function)),
+pub(super) fn title(db: &dyn Db, function: FunctionId<'_>) -> String {
+    if written_name(db, function) == Some(expression::name()) {
+        return "the expression".to_owned();
     }
+    let named = named(db, function).source(db);
+    match named.and_then(|source| Some((source.name, source.container?))) {
+        Some((Some(name), container)) => format!("`{}` of `{container}`", name.in_prefix_form()),
+        Some((None, container)) => format!("`{container}`"),
+        None => format!("`{}`", name(db, function)),
+    }
+}
+
+/// A call with a name for each parameter, and the condition over those names, both in backquotes.
+pub(super) fn requirement(
+    db: &dyn Db,
+    function: FunctionId<'_>,
+    condition: &Condition,
+) -> Option<(String, String)> {
+    let names = parameter_names(function.function(db)?, function.source(db));
+    let captured = function.source(db).map_or(0, |source| source.captured);
+    let written = names.iter().skip(captured).filter(|name| !name.is_empty()).cloned();
+    let call: Vec<String> = [name(db, function)].into_iter().chain(written).collect();
+    Some((quote_whole(&call.join(" ")), quote_whole(&condition.to_curry(&names))))
+}
+
+/// The top-level function that this one is, or is a part of.
+pub(super) fn top_level_name(db: &dyn Db, function: FunctionId<'_>) -> Option<QName> {
+    let outermost = owner(db, function).unwrap_or(function).function(db)?;
+    (outermost.origin == Origin::TopLevel).then_some(outermost.name)
+}
+
+/// The outermost function around a local one.
+pub(super) fn owner<'db>(db: &'db dyn Db, function: FunctionId<'db>) -> Option<FunctionId<'db>> {
+    Some(FunctionId::new(db, function.module(db), function.source(db)?.owner?))
+}
+
+/// A lambda or a selector goes by the name of its owner.
+fn named<'db>(db: &'db dyn Db, function: FunctionId<'db>) -> FunctionId<'db> {
+    let is_nameless = function.source(db).is_some_and(|source| source.name.is_none());
+    owner(db, function).filter(|_| is_nameless).unwrap_or(function)
 }
 
 pub(super) fn name_seen_from(db: &dyn Db, function: FunctionId<'_>, module: Module) -> String {

@@ -33,7 +33,9 @@ pub(super) fn report(report: &Report, common: &Common, stream: Stream) -> Result
 pub(super) fn write_json(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
     let text = serde_json::to_string_pretty(value)?;
     let mut written = 0;
-    for (offset, raw) in text.match_indices(|c| c >= '\x7f' && is_steering(c)) {
+    // Most reports are ASCII, which is much quicker to see.
+    let searched = if text.is_ascii() && !text.contains('\x7f') { "" } else { &text };
+    for (offset, raw) in searched.match_indices(|c| c >= '\x7f' && is_steering(c)) {
         out.write_all(&text.as_bytes()[written..offset])?;
         raw.encode_utf16().try_for_each(|unit| write!(out, "\\u{unit:04x}"))?;
         written = offset + raw.len();

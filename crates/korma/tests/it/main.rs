@@ -1,11 +1,19 @@
 //! Tests of the whole pipeline, through the library and through the binary.
 
+mod allow;
+mod baselines;
+mod commands;
+mod embedding;
 mod encodings;
 mod eval;
+mod explanations;
+mod formats;
 mod limits;
-mod support;
-mod witnesses;
-
+mod lookup;
 mod lsp;
+mod packages;
 mod paper;
+mod support;
 mod testdata;
+mod warnings;
+mod witnesses;

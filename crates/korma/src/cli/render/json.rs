@@ -31,6 +31,7 @@ struct Operation<'a> {
     line: usize,
     verdict: &'static str,
     condition: Option<&'a str>,
+    parameters: &'a [String],
     witness: Option<&'a str>,
 }
 
@@ -94,6 +95,7 @@ fn operation(operation: &crate::Operation) -> Operation<'_> {
         line: operation.line,
         verdict: operation.verdict.as_str(),
         condition: operation.condition.as_deref(),
+        parameters: &operation.parameters,
         witness: operation.witness.as_deref(),
     }
 }

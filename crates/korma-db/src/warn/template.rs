@@ -1,0 +1,71 @@
+//! The text of a condition, with holes for the arguments of a call.
+
+use korma_infer::Condition;
+
+/// Text and numbers of parameters in turn, with a [`MARK`] between each two.
+pub(super) struct Template(String);
+
+const MARK: char = '\0';
+
+impl Template {
+    /// `names` says how many parameters there are, and which are dictionaries.
+    pub(super) fn new(condition: &Condition, names: &[String]) -> Template {
+        let hole = |(number, name): (usize, &String)| match name.is_empty() {
+            true => String::new(),
+            false => format!("{MARK}{number}{MARK}"),
+        };
+        Template(condition.to_curry(&names.iter().enumerate().map(hole).collect::<Vec<_>>()))
+    }
+
+    pub(super) fn parameters(&self) -> impl Iterator<Item = usize> {
+        self.0.split(MARK).skip(1).step_by(2).filter_map(|number| number.parse().ok())
+    }
+
+    /// The parameter, if all that is said is that it is not the empty list.
+    pub(super) fn non_empty_parameter(&self) -> Option<usize> {
+        self.0.strip_prefix("not (null ")?.strip_suffix(')')?.trim_matches(MARK).parse().ok()
+    }
+
+    /// `None` if an argument that it needs is not given.
+    pub(super) fn fill<'a>(&self, argument: impl Fn(usize) -> Option<&'a str>) -> Option<String> {
+        let mut pieces = self.0.split(MARK);
+        let mut text = pieces.next()?.to_owned();
+        while let Some(number) = pieces.next() {
+            let code = argument(number.parse().ok()?)?;
+            let follows_function =
+                text.trim_end().ends_with(|c: char| is_in_word(c) || ")]\"".contains(c));
+            let is_application =
+                code.chars().all(|c| is_in_word(c) || c == ' ') && !code.starts_with("if ");
+            let is_bare = is_one_piece(code) || (is_application && !follows_function);
+            text.extend(if is_bare { ["", code, ""] } else { ["(", code, ")"] });
+            text.push_str(pieces.next()?);
+        }
+        Some(text)
+    }
+}
+
+fn is_in_word(c: char) -> bool {
+    c.is_alphanumeric() || matches!(c, '_' | '\'')
+}
+
+fn is_one_piece(code: &str) -> bool {
+    let is_within = |(open, close): (char, char)| {
+        let inside = code.strip_prefix(open).and_then(|rest| rest.strip_suffix(close));
+        inside.is_some_and(|inside| !inside.contains(close))
+    };
+    code.chars().all(is_in_word) || [('[', ']'), ('"', '"'), ('(', ')')].into_iter().any(is_within)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn arguments_get_parentheses_only_where_they_need_them() {
+        let template = Template("\x000\0 < length \x001\0".to_owned());
+        let filled =
+            |arguments: [&str; 2]| template.fill(|number| Some(arguments[number])).unwrap();
+        assert_eq!(filled(["f x", "g y"]), "f x < length (g y)");
+        assert_eq!(filled(["i - 1", "[a, b]"]), "(i - 1) < length [a, b]");
+    }
+}
