@@ -8,7 +8,7 @@ use korma_base::{QName, Symbol};
 use korma_flatcurry::Program;
 use korma_infer::paper::{self, Exports, ModuleFacts};
 use korma_infer::precise::{self, Finding, Host, Solver, Stated};
-use korma_infer::{Judgement, Verdict};
+use korma_infer::{Condition, Judgement, Verdict};
 use rustc_hash::FxHashMap;
 
 use crate::compile::flatcurry;
@@ -25,6 +25,10 @@ impl<'db> FunctionId<'db> {
             (_, Method::Paper) => paper_judgement(db, self).as_ref(),
             (_, Method::Precise) => finding(db, self).as_ref().map(|finding| &finding.judgement),
         }
+    }
+
+    pub(crate) fn condition(self, db: &'db dyn Db) -> Option<&'db Condition> {
+        if let Verdict::Conditional(condition) = &self.judgement(db)?.verdict { Some(condition) } else { None }
     }
 
     /// What became of `f'nonfail`, for a function that is not total.

@@ -19,6 +19,7 @@ mod caller;
 mod cases;
 mod collect;
 mod describe;
+mod pattern;
 mod reason;
 mod template;
 mod trace;

@@ -97,8 +97,11 @@ pub(crate) fn cause_of(failure: &Failure) -> Cause {
         Why::NegativeRoot => Lack::NegativeRoot,
         Why::Error(_) => Lack::Error,
     };
-    let chain =
-        failure.chain.iter().map(|place| Step { function: place.function, site: place.site });
+    // The middle is left out, since every heir of a long chain of calls has a witness of its own.
+    const STEPS_AT_EACH_END: usize = 24;
+    let (start, rest) = failure.chain.split_at(STEPS_AT_EACH_END.min(failure.chain.len()));
+    let places = start.iter().chain(&rest[rest.len().saturating_sub(STEPS_AT_EACH_END)..]);
+    let chain = places.map(|place| Step { function: place.function, site: place.site });
     Cause { chain: chain.collect(), lack, covered: false }
 }
 

@@ -6,7 +6,7 @@
 //!
 //! | It knows the failure as | Example | So |
 //! |---|---|---|
-//! | one that no condition excludes | `broken = top []` | it takes over the blame |
+//! | one that no condition, or only a vacuous one, excludes | `broken = top []` | it takes over the blame |
 //! | one that its condition excludes | `top` | the caller has broken that condition |
 //! | nothing of its own | `twice f = f . f` | it only passes a function on; the walk goes on |
 
@@ -15,6 +15,7 @@ use korma_infer::Cause;
 
 use super::Reported;
 use super::call::Call;
+use super::template::Template;
 use super::trace::{self, Stop, Trace};
 use crate::database::Db;
 use crate::operation::is_written;
@@ -56,10 +57,12 @@ enum Knowledge {
 
 fn knowledge(db: &dyn Db, operation: FunctionId<'_>, cause: &Cause) -> Knowledge {
     let causes = operation.judgement(db).map_or(&[][..], |judgement| &judgement.causes);
-    let mut same = causes.iter().filter(|own| own.chain.last() == cause.chain.last()).peekable();
-    if same.peek().is_none() {
+    let same: Vec<&Cause> = causes.iter().filter(|own| own.chain.last() == cause.chain.last()).collect();
+    let is_own_match = |own: &&Cause| own.chain.len() == 1;
+    let is_meant = || same.iter().any(is_own_match) || !Template::of(db, operation).is_some_and(|it| it.is_vacuous());
+    if same.is_empty() {
         Knowledge::Nothing
-    } else if same.all(|own| own.covered) || operation.stated(db).is_some() {
+    } else if operation.stated(db).is_some() || (same.iter().all(|own| own.covered) && is_meant()) {
         Knowledge::Condition
     } else {
         Knowledge::Fault

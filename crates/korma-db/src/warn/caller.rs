@@ -7,15 +7,16 @@
 
 use korma_base::{QName, prelude};
 use korma_flatcurry::{Program, Reason};
-use korma_infer::{Condition, Lack, Shape, Verdict};
+use korma_infer::{Condition, Lack, Shape};
 
 use super::call::Call;
 use super::cases;
+use super::pattern::Head;
 use super::reason::{self, Explanation};
 use super::template::Template;
 use super::trace::{self, Stop, Trace, quote, quote_whole, title};
 use crate::database::Db;
-use crate::operation::{is_written, parameter_names};
+use crate::operation::is_written;
 use crate::program::FunctionId;
 use crate::words::quoted_list;
 
@@ -29,8 +30,14 @@ pub(super) fn explain<'db>(db: &'db dyn Db, trace: &Trace<'db>, stop: Stop<'db>)
     });
     specific.unwrap_or_else(|| {
         let (what, help) = outcome(db, trace);
-        Explanation::new(format!("{} {what}", subject(db, trace, stop)), help)
-            .labelled(format!("this {what}"))
+        let subject = subject(db, trace, stop);
+        // "`f 7` may lead to `f 7`" would say nothing.
+        let cause = if what.ends_with(&subject) && what.starts_with("may lead") {
+            format!("there is no rule for {subject}")
+        } else {
+            format!("{subject} {what}")
+        };
+        Explanation::new(cause, help).labelled(format!("this {what}"))
     })
 }
 
@@ -84,7 +91,8 @@ impl<'db> Caller<'_, 'db> {
 
     /// If the callee's condition only excludes some constructors.
     fn excluded_by_condition(&self) -> Option<Excluded> {
-        let (parameter, listed, are_excluded): (_, Vec<QName>, _) = match self.callee_condition()? {
+        let template = self.template()?;
+        let (parameter, listed, are_excluded): (_, Vec<QName>, _) = match self.callee.condition(self.db)? {
             Condition::Matches { parameter, shape: Shape::Constructors(shapes) }
                 if shapes
                     .iter()
@@ -96,20 +104,19 @@ impl<'db> Caller<'_, 'db> {
             Condition::Is { place, constructors, negated } if place.path.is_empty() => {
                 (place.parameter, constructors.iter().map(|&(name, _)| name).collect(), *negated)
             }
-            _ => (self.template()?.non_empty_parameter()?, vec![prelude!("[]")], true),
+            _ => (template.non_empty_parameter()?, vec![prelude!("[]")], true),
         };
         let program = self.callee.program(self.db);
         let all = program.constructor(*listed.first()?)?.0.constructors().iter();
         let excluded = all.filter(|constructor| listed.contains(&constructor.name) == are_excluded);
-        Some(Excluded { parameter, patterns: excluded.map(cases::any_value_of).collect() })
+        Some(Excluded { parameter, patterns: excluded.map(|it| Head::any(it).show()).collect() })
     }
 
     /// If the callee fails right at its test of a parameter.
     fn untested(&self, trace: &Trace<'db>) -> Option<Excluded> {
         let &[_, last] = trace.stops.get(trace.blamed?..)? else { return None };
         let missing = cases::missing(self.db, last, &trace.lack);
-        let is_plain =
-            last.function == self.callee && !matches!(trace.lack, Lack::OtherLiterals(_));
+        let is_plain = last.function == self.callee;
         Some(Excluded {
             parameter: missing.parameter.filter(|_| is_plain)?,
             patterns: missing.patterns,
@@ -134,7 +141,7 @@ impl<'db> Caller<'_, 'db> {
                     .labelled(format!("{needed} may not hold")),
             );
         }
-        let (call, needed) = trace::requirement(self.db, self.callee, self.callee_condition()?)?;
+        let (call, needed) = trace::requirement(self.db, self.callee, self.callee.condition(self.db)?)?;
         let label = format!("{call} needs {needed}");
         let explanation = Explanation::new(
             format!("{code} may not meet the condition {needed} of {call}"),
@@ -148,17 +155,7 @@ impl<'db> Caller<'_, 'db> {
     }
 
     fn template(&self) -> Option<Template> {
-        Some(Template::new(
-            self.callee_condition()?,
-            &parameter_names(self.callee.function(self.db)?, None),
-        ))
-    }
-
-    fn callee_condition(&self) -> Option<&'db Condition> {
-        match &self.callee.judgement(self.db)?.verdict {
-            Verdict::Conditional(condition) => Some(condition),
-            Verdict::Total | Verdict::Failing => None,
-        }
+        Template::of(self.db, self.callee).filter(|template| !template.is_vacuous())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use korma_base::Diagnostic;
 use korma_infer::precise::stated_condition;
-use korma_infer::{Condition, Verdict};
+use korma_infer::Condition;
 
 use super::reason::{self, Explanation};
 use super::trace::{self, Stop, Trace, definition, quote_whole, title};
@@ -60,7 +60,7 @@ pub(super) fn wrong_condition<'db>(
     let place = definition(db, condition);
     let mut warning = Diagnostic::warning(codes::WRONG_CONDITION, place.span, message)
         .with_help(format!("make {stated} false for such arguments, or {help}"));
-    if let Some(Verdict::Conditional(inferred)) = operation.judgement(db).map(|it| &it.verdict) {
+    if let Some(inferred) = operation.condition(db) {
         warning
             .notes
             .extend(guarantee(db, operation, inferred).map(|it| format!("it is proved that {it}")));

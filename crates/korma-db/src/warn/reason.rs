@@ -82,6 +82,10 @@ fn of_construct(db: &dyn Db, stop: Stop<'_>, last: Stop<'_>, lack: &Lack) -> Exp
             format!("{function} has no rule for {lacking}"),
             format!("add a rule for {wanted}"),
         ),
+        Reason::Alternatives if cases.is_empty() => Explanation::new(
+            format!("the guards of a `case` in {function} may all be false"),
+            "add a last alternative, `_ -> …`",
+        ),
         Reason::Alternatives => Explanation::new(
             format!("a `case` in {function} has no alternative for {lacking}"),
             format!("add an alternative for {wanted}"),

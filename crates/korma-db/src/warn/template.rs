@@ -1,6 +1,8 @@
 //! The text of a condition, with holes for the arguments of a call.
 
-use korma_infer::Condition;
+use crate::database::Db;
+use crate::operation::parameter_names;
+use crate::program::FunctionId;
 
 /// Text and numbers of parameters in turn, with a [`MARK`] between each two.
 pub(super) struct Template(String);
@@ -8,13 +10,20 @@ pub(super) struct Template(String);
 const MARK: char = '\0';
 
 impl Template {
-    /// `names` says how many parameters there are, and which are dictionaries.
-    pub(super) fn new(condition: &Condition, names: &[String]) -> Template {
-        let hole = |(number, name): (usize, &String)| match name.is_empty() {
-            true => String::new(),
-            false => format!("{MARK}{number}{MARK}"),
-        };
-        Template(condition.to_curry(&names.iter().enumerate().map(hole).collect::<Vec<_>>()))
+    /// `None` unless the function is conditional.
+    pub(super) fn of(db: &dyn Db, function: FunctionId<'_>) -> Option<Template> {
+        let condition = function.condition(db)?;
+        let mut names = parameter_names(function.function(db)?, None);
+        for (number, name) in names.iter_mut().enumerate().filter(|(_, name)| !name.is_empty()) {
+            *name = format!("{MARK}{number}{MARK}");
+        }
+        Some(Template(condition.to_curry(&names)))
+    }
+
+    /// Whether it asks for an empty list. That is all that is left of a recursion whose step could
+    /// not be proved, and nothing that the function's author meant to ask of callers.
+    pub(super) fn is_vacuous(&self) -> bool {
+        self.0.split(" && ").any(|part| part.strip_prefix("null ").is_some_and(|rest| !rest.contains(' ')))
     }
 
     pub(super) fn parameters(&self) -> impl Iterator<Item = usize> {

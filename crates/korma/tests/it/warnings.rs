@@ -110,6 +110,22 @@ d = getLine >>= \s -> let x : _ = s in putChar x -- expect: fails "`x : _` does 
 }
 
 #[test]
+fn a_case_on_literals_lacks_a_literal_and_not_false() {
+    check(
+        r#"
+a, b, c :: IO ()
+a = getLine >>= \s -> case s of -- expect: fails "no alternative for `"a"`"
+  "" -> return ()
+b = getLine >>= \s -> case (s, length s) of -- expect: fails "no alternative for `((_:_), 0)`"
+  (_:_, 1) -> return ()
+  ([], _)  -> return ()
+c = getLine >>= \s -> case s of -- expect: fails "the guards of a `case`"
+  _ | null s -> return ()
+"#,
+    );
+}
+
+#[test]
 fn a_callee_s_condition_is_said_of_the_written_arguments() {
     check(
         r#"

@@ -1,0 +1,94 @@
+//! Writes what is known of a variable as a Curry pattern.
+
+use korma_base::{Literal, QName, Symbol, prelude, show_string};
+use korma_flatcurry::{Constructor, Pattern, Var};
+use rustc_hash::FxHashMap;
+
+/// The outermost part of a value.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Head {
+    Constructor(QName, Vec<Var>),
+    Literal(Literal),
+    String(String),
+}
+
+#[derive(Default)]
+pub(super) struct Known(pub(super) FxHashMap<Var, Head>);
+
+/// A variable that nothing is known of.
+const UNKNOWN: Var = Var::MAX;
+
+/// Longer patterns end in `_`.
+const DEEPEST_PATTERN: usize = 12;
+
+impl Head {
+    pub(super) fn of(pattern: &Pattern) -> Head {
+        match pattern {
+            Pattern::Constructor(name, fields) => Head::Constructor(*name, fields.clone()),
+            Pattern::Literal(literal) => Head::Literal(literal.clone()),
+        }
+    }
+
+    /// For all values that a constructor builds.
+    pub(super) fn any(constructor: &Constructor) -> Head {
+        Head::Constructor(constructor.name, vec![UNKNOWN; constructor.fields.len()])
+    }
+
+    pub(super) fn show(self) -> String {
+        Known(FxHashMap::from_iter([(0, self)])).pattern(0)
+    }
+}
+
+impl Known {
+    pub(super) fn pattern(&self, var: Var) -> String {
+        self.show(var, 0, false)
+    }
+
+    pub(super) fn left_hand_side(&self, name: Symbol, parameters: &[Var]) -> String {
+        apply(name, &self.show_all(parameters, 0, true))
+    }
+
+    fn show(&self, var: Var, depth: usize, is_argument: bool) -> String {
+        let parenthesized = |text: String| if is_argument { format!("({text})") } else { text };
+        match self.0.get(&var).filter(|_| depth < DEEPEST_PATTERN) {
+            None => "_".to_owned(),
+            Some(Head::String(string)) => show_string(string),
+            Some(Head::Literal(literal)) if literal.is_negative() => parenthesized(literal.to_string()),
+            Some(Head::Literal(literal)) => literal.to_string(),
+            Some(Head::Constructor(name, _)) if *name == prelude!(":") => self.show_list(var, depth + 1),
+            Some(Head::Constructor(name, fields)) if name.tuple_width().is_some() => {
+                format!("({})", self.show_all(fields, depth + 1, false).join(", "))
+            }
+            Some(Head::Constructor(name, fields)) if fields.is_empty() => name.name.to_string(),
+            Some(Head::Constructor(name, fields)) => {
+                parenthesized(apply(name.name, &self.show_all(fields, depth + 1, true)))
+            }
+        }
+    }
+
+    fn show_all(&self, vars: &[Var], depth: usize, are_arguments: bool) -> Vec<String> {
+        vars.iter().map(|&var| self.show(var, depth, are_arguments)).collect()
+    }
+
+    fn show_list(&self, mut list: Var, depth: usize) -> String {
+        let mut elements = Vec::new();
+        while let Some(Head::Constructor(_, fields)) = self.0.get(&list)
+            && elements.len() < DEEPEST_PATTERN
+        {
+            let &[head, tail] = fields.as_slice() else {
+                return format!("[{}]", self.show_all(&elements, depth, false).join(", "));
+            };
+            elements.push(head);
+            list = tail;
+        }
+        elements.push(UNKNOWN);
+        format!("({})", self.show_all(&elements, depth, true).join(":"))
+    }
+}
+
+fn apply(name: Symbol, arguments: &[String]) -> String {
+    match arguments {
+        [left, right] if name.is_operator() => format!("{left} {name} {right}"),
+        _ => [&[name.in_prefix_form()], arguments].concat().join(" "),
+    }
+}
