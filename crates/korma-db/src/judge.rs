@@ -28,7 +28,11 @@ impl<'db> FunctionId<'db> {
     }
 
     pub(crate) fn condition(self, db: &'db dyn Db) -> Option<&'db Condition> {
-        if let Verdict::Conditional(condition) = &self.judgement(db)?.verdict { Some(condition) } else { None }
+        if let Verdict::Conditional(condition) = &self.judgement(db)?.verdict {
+            Some(condition)
+        } else {
+            None
+        }
     }
 
     /// What became of `f'nonfail`, for a function that is not total.

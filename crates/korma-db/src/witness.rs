@@ -1,15 +1,13 @@
 //! Failing calls, for the written operations that are not total.
 
-use std::ops::ControlFlow;
+mod guarded;
 
 use korma_base::{QName, Symbol, prelude};
-use korma_eval::{
-    Failure, Interpreter, Namespace, Outcome, Query, Scope, Script, Settings, Why, Witnesses,
-};
+use korma_eval::{Failure, Namespace, Query, Scope, Why, Witnesses};
 use korma_flatcurry::{Program, Term, Visibility};
-use korma_infer::precise::stated_condition;
 use korma_infer::{Cause, Lack, Step};
 
+use self::guarded::Guarded;
 use crate::compile::{ImportsOf, flatcurry, resolved};
 use crate::database::Db;
 use crate::imports::{module_name, usable_imports};
@@ -26,17 +24,17 @@ pub(crate) struct Witness {
 
 #[salsa::tracked]
 pub(crate) fn witness<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<Witness> {
-    search(db, id, None, None)
+    search(db, id, &id.program(db), None)
 }
 
-/// One whose failure passes through `step`.
+/// One whose failure passes through a step of the operation's chains.
 #[salsa::tracked]
 pub(crate) fn witness_through<'db>(
     db: &'db dyn Db,
     id: FunctionId<'db>,
     step: Step,
 ) -> Option<Witness> {
-    search(db, id, Some(step), None)
+    search(db, id, &id.program(db), Some((id.qualified_name(db), step)))
 }
 
 /// One for which the operation's `f'nonfail` holds.
@@ -45,24 +43,19 @@ pub(crate) fn witness_against_condition<'db>(
     db: &'db dyn Db,
     id: FunctionId<'db>,
 ) -> Option<Witness> {
-    let (program, function) = (id.program(db), id.function(db)?);
-    let condition = program.function(stated_condition(function.name))?;
-    // The condition may do without the operation's dictionaries.
-    let skipped = function.dictionary_count().checked_sub(condition.dictionary_count())?;
-    let holds = |arguments: &[Term]| {
-        let call = Term::Partial(condition.name, arguments.iter().skip(skipped).cloned().collect());
-        is_true(&program, &call)
-    };
-    search(db, id, None, Some(&holds))
+    let guarded = Guarded::new(id.program(db), id.function(db)?)?;
+    let call = guarded.call();
+    let mut witness = search(db, id, &guarded, Some((call.function, call)))?;
+    witness.cause.chain.retain(|step| step.function != call.function);
+    Some(witness)
 }
 
-type Filter<'a> = &'a dyn Fn(&[Term]) -> bool;
-
+/// `route` is the function to start in, with a step that must be passed.
 fn search(
     db: &dyn Db,
     id: FunctionId<'_>,
-    target: Option<Step>,
-    accept: Option<Filter<'_>>,
+    program: &(impl Program + Scope),
+    route: Option<(QName, Step)>,
 ) -> Option<Witness> {
     let options = &db.shared().options;
     if options.method == Method::Paper || !is_written(id.function(db)?.origin) {
@@ -74,12 +67,10 @@ fn search(
     let query = Query {
         error_fails: options.error_fails,
         hints: &hints,
-        target: target.as_ref().map(place),
-        accept,
-        ..Query::new(id.qualified_name(db))
+        target: route.map(|(_, step)| place(&step)),
+        ..Query::new(route.map_or(id.qualified_name(db), |(start, _)| start))
     };
-    let program = id.program(db);
-    let find = || Witnesses::new(&program, &program).find(&query);
+    let find = || Witnesses::new(program, program).find(&query);
     let found = db.shared().activity.measure(Phase::Witness, find)?;
     Some(Witness { cause: cause_of(&found.failure), text: found.text })
 }
@@ -103,19 +94,6 @@ pub(crate) fn cause_of(failure: &Failure) -> Cause {
     let places = start.iter().chain(&rest[rest.len().saturating_sub(STEPS_AT_EACH_END)..]);
     let chain = places.map(|place| Step { function: place.function, site: place.site });
     Cause { chain: chain.collect(), lack, covered: false }
-}
-
-/// Whether the call has values, and all of them are `True`.
-fn is_true(program: &dyn Program, call: &Term) -> bool {
-    const STEPS: u64 = 100_000;
-    let mut settings = Settings::default();
-    settings.limits.steps = STEPS;
-    let mut holds = false;
-    let completion = Interpreter::new(program).evaluate(call, &settings, &mut Script::default(), &mut |outcome| {
-        holds = matches!(&outcome, Outcome::Value(Term::Constructor(name, _)) if *name == prelude!("True"));
-        if holds { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-    });
-    holds && completion == korma_eval::Completion::Finished
 }
 
 impl Scope for ModuleProgram<'_> {

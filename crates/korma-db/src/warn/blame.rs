@@ -57,9 +57,13 @@ enum Knowledge {
 
 fn knowledge(db: &dyn Db, operation: FunctionId<'_>, cause: &Cause) -> Knowledge {
     let causes = operation.judgement(db).map_or(&[][..], |judgement| &judgement.causes);
-    let same: Vec<&Cause> = causes.iter().filter(|own| own.chain.last() == cause.chain.last()).collect();
+    let same: Vec<&Cause> =
+        causes.iter().filter(|own| own.chain.last() == cause.chain.last()).collect();
     let is_own_match = |own: &&Cause| own.chain.len() == 1;
-    let is_meant = || same.iter().any(is_own_match) || !Template::of(db, operation).is_some_and(|it| it.is_vacuous());
+    let is_meant = || {
+        same.iter().any(is_own_match)
+            || !Template::of(db, operation).is_some_and(|it| it.is_vacuous())
+    };
     if same.is_empty() {
         Knowledge::Nothing
     } else if operation.stated(db).is_some() || (same.iter().all(|own| own.covered) && is_meant()) {

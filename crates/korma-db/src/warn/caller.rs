@@ -92,7 +92,10 @@ impl<'db> Caller<'_, 'db> {
     /// If the callee's condition only excludes some constructors.
     fn excluded_by_condition(&self) -> Option<Excluded> {
         let template = self.template()?;
-        let (parameter, listed, are_excluded): (_, Vec<QName>, _) = match self.callee.condition(self.db)? {
+        let (parameter, listed, are_excluded): (_, Vec<QName>, _) = match self
+            .callee
+            .condition(self.db)?
+        {
             Condition::Matches { parameter, shape: Shape::Constructors(shapes) }
                 if shapes
                     .iter()
@@ -141,7 +144,8 @@ impl<'db> Caller<'_, 'db> {
                     .labelled(format!("{needed} may not hold")),
             );
         }
-        let (call, needed) = trace::requirement(self.db, self.callee, self.callee.condition(self.db)?)?;
+        let (call, needed) =
+            trace::requirement(self.db, self.callee, self.callee.condition(self.db)?)?;
         let label = format!("{call} needs {needed}");
         let explanation = Explanation::new(
             format!("{code} may not meet the condition {needed} of {call}"),

@@ -88,10 +88,14 @@ fn lacking(case: &Case, way: &Way<'_>, lack: &Lack, program: &dyn Program) -> Op
     if is_test(case) {
         let comparisons = way.iter().map(|(outer, _)| *outer).chain([case]).filter_map(comparison);
         let (tested, _) = comparison(case)?;
-        return other_literal(comparisons.filter(|(var, _)| *var == tested).map(|(_, it)| it).collect());
+        return other_literal(
+            comparisons.filter(|(var, _)| *var == tested).map(|(_, it)| it).collect(),
+        );
     }
     let Some(name) = case.branches.first()?.pattern.constructor() else {
-        return other_literal(case.branches.iter().map(|branch| Head::of(&branch.pattern)).collect());
+        return other_literal(
+            case.branches.iter().map(|branch| Head::of(&branch.pattern)).collect(),
+        );
     };
     let handled = case.branches.iter().filter(|branch| !branch.body.is_failed());
     let handled: FxHashSet<_> = handled.filter_map(|branch| branch.pattern.constructor()).collect();
@@ -108,7 +112,9 @@ fn other_literal(taken: FxHashSet<Head>) -> Option<Vec<Head>> {
     let candidate = |number: u32| match taken.iter().next()? {
         Head::Literal(Literal::Int(_)) => Some(Head::Literal(Literal::int(number))),
         Head::Literal(Literal::Float(_)) => Some(Head::Literal(Literal::float(number.into()))),
-        Head::Literal(Literal::Char(_)) => Some(Head::Literal(Literal::Char(char::from_u32('a' as u32 + number)?))),
+        Head::Literal(Literal::Char(_)) => {
+            Some(Head::Literal(Literal::Char(char::from_u32('a' as u32 + number)?)))
+        }
         Head::String(_) => Some(Head::String("a".repeat(number as usize))),
         Head::Constructor(..) => None,
     };
@@ -128,8 +134,12 @@ fn comparison(case: &Case) -> Option<(Var, Head)> {
     let is_equality = call.name == prelude!("eqString")
         || call.name.name.as_str().starts_with("_impl#==#Prelude.Eq#Prelude.");
     match call.arguments.as_slice() {
-        [Expr::Var(var), Expr::Lit(literal)] if is_equality => Some((*var, Head::Literal(literal.clone()))),
-        [Expr::Var(var), Expr::Str(string)] if is_equality => Some((*var, Head::String(string.to_string()))),
+        [Expr::Var(var), Expr::Lit(literal)] if is_equality => {
+            Some((*var, Head::Literal(literal.clone())))
+        }
+        [Expr::Var(var), Expr::Str(string)] if is_equality => {
+            Some((*var, Head::String(string.to_string())))
+        }
         _ => None,
     }
 }
@@ -151,7 +161,8 @@ fn learn(case: &Case, branch: &Branch) -> Option<(Var, Head)> {
 
 fn written_parameters(function: &Function, parameters: &[Var], captured: usize) -> Vec<Var> {
     let types = function.ty.split_arrows().0;
-    let is_dictionary = |position: usize| types.get(position).is_some_and(|ty| ty.as_dictionary().is_some());
+    let is_dictionary =
+        |position: usize| types.get(position).is_some_and(|ty| ty.as_dictionary().is_some());
     let own = parameters.iter().enumerate().skip(captured);
     own.filter(|&(position, _)| !is_dictionary(position)).map(|(_, &var)| var).collect()
 }

@@ -1,15 +1,15 @@
 //! The words of the warnings.
 
 use korma_base::Diagnostic;
-use korma_infer::precise::stated_condition;
 use korma_infer::Condition;
+use korma_infer::precise::stated_condition;
 
 use super::reason::{self, Explanation};
 use super::trace::{self, Stop, Trace, definition, quote_whole, title};
 use crate::database::Db;
 use crate::program::FunctionId;
 use crate::witness::Witness;
-use crate::{Finding, Method, Place, Remark, codes, words};
+use crate::{File, Finding, Method, Place, Remark, codes, words};
 
 /// The warning for a cause that no condition excludes.
 pub(super) fn failure<'db>(
@@ -48,13 +48,14 @@ pub(super) fn wrong_condition<'db>(
     );
     let (name, stated) = (title(db, operation), title(db, condition));
     let Explanation { cause, label, help, .. } = reason::at_fault(db, trace);
+    let it = if cause.contains(&name) { "it" } else { &name };
     let message = match witness {
         Some(witness) => format!(
             "{stated} is wrong: it holds, yet {name} fails for {}",
             quote_whole(&witness.text)
         ),
         None => format!(
-            "{stated} could not be proved: {cause}, so {name} may fail; no failing call found"
+            "{stated} could not be proved: {cause}, so {it} may fail; no failing call found"
         ),
     };
     let place = definition(db, condition);
@@ -120,7 +121,7 @@ fn chain<'db>(db: &'db dyn Db, trace: &Trace<'db>, blame: String) -> Vec<Remark>
         }
         previous.1 == next.1
     });
-    let skipped = thin_out(&mut steps, is_kept);
+    let skipped = thin_out(&mut steps, trace.place(db).file, is_kept);
 
     let remark = |&(position, place): &(usize, Place)| match Some(position) {
         at if at == trace.blamed => Remark { place: trace.place(db), message: blame.clone() },
@@ -144,13 +145,13 @@ fn passing(db: &dyn Db, stop: Stop<'_>) -> String {
     format!("{} uses `{callee}`", title(db, stop.function))
 }
 
-/// Drops steps from the far end of a long chain, and says how many.
-fn thin_out(steps: &mut Vec<(usize, Place)>, is_kept: impl Fn(usize) -> bool) -> usize {
-    const MOST_PASSING_STEPS: usize = 4;
-    let (before, mut passing) = (steps.len(), 0);
-    steps.retain(|&(position, _)| {
-        passing += usize::from(!is_kept(position));
-        is_kept(position) || passing <= MOST_PASSING_STEPS
+/// Drops steps from the far end of a long chain, and says how many. Those in other files than the
+/// `home` of the warning go first.
+fn thin_out(steps: &mut Vec<(usize, Place)>, home: File, is_kept: impl Fn(usize) -> bool) -> usize {
+    let (before, mut room_at_home, mut room_elsewhere) = (steps.len(), 4_usize, 2);
+    steps.retain(|&(position, place)| {
+        let room = if place.file == home { &mut room_at_home } else { &mut room_elsewhere };
+        is_kept(position) || std::mem::replace(room, room.saturating_sub(1)) > 0
     });
     before - steps.len()
 }

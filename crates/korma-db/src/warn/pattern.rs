@@ -53,9 +53,13 @@ impl Known {
         match self.0.get(&var).filter(|_| depth < DEEPEST_PATTERN) {
             None => "_".to_owned(),
             Some(Head::String(string)) => show_string(string),
-            Some(Head::Literal(literal)) if literal.is_negative() => parenthesized(literal.to_string()),
+            Some(Head::Literal(literal)) if literal.is_negative() => {
+                parenthesized(literal.to_string())
+            }
             Some(Head::Literal(literal)) => literal.to_string(),
-            Some(Head::Constructor(name, _)) if *name == prelude!(":") => self.show_list(var, depth + 1),
+            Some(Head::Constructor(name, _)) if *name == prelude!(":") => {
+                self.show_list(var, depth + 1)
+            }
             Some(Head::Constructor(name, fields)) if name.tuple_width().is_some() => {
                 format!("({})", self.show_all(fields, depth + 1, false).join(", "))
             }

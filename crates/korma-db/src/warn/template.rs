@@ -23,7 +23,9 @@ impl Template {
     /// Whether it asks for an empty list. That is all that is left of a recursion whose step could
     /// not be proved, and nothing that the function's author meant to ask of callers.
     pub(super) fn is_vacuous(&self) -> bool {
-        self.0.split(" && ").any(|part| part.strip_prefix("null ").is_some_and(|rest| !rest.contains(' ')))
+        self.0
+            .split(" && ")
+            .any(|part| part.strip_prefix("null ").is_some_and(|rest| !rest.contains(' ')))
     }
 
     pub(super) fn parameters(&self) -> impl Iterator<Item = usize> {

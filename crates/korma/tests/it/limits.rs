@@ -29,7 +29,9 @@ fn tells_apart(report: Value) {
 #[track_caller]
 fn refuses(program: &str, limit: &str) {
     let report = check(program);
-    let [diagnostic] = report["diagnostics"].as_array().unwrap().as_slice() else { panic!("{report}") };
+    let [diagnostic] = report["diagnostics"].as_array().unwrap().as_slice() else {
+        panic!("{report}")
+    };
     assert_eq!(diagnostic["severity"], "error");
     assert!(diagnostic["message"].as_str().unwrap().contains(limit), "{diagnostic}");
 }
@@ -37,13 +39,17 @@ fn refuses(program: &str, limit: &str) {
 #[test]
 fn a_list_of_100_000_elements() {
     let items = joined(100_000, ",", |n| n.to_string());
-    tells_apart(check(&format!("xs :: [Int]\nxs = [{items}]\nsafe = head xs\nunsafe = xs !! 100000")));
+    tells_apart(check(&format!(
+        "xs :: [Int]\nxs = [{items}]\nsafe = head xs\nunsafe = xs !! 100000"
+    )));
 }
 
 #[test]
 fn a_string_of_a_megabyte() {
     let text = "a".repeat(1 << 20);
-    tells_apart(check(&format!("s = \"{text}\"\nsafe = head s\nunsafe = head (filter (== 'b') s)")));
+    tells_apart(check(&format!(
+        "s = \"{text}\"\nsafe = head s\nunsafe = head (filter (== 'b') s)"
+    )));
 }
 
 #[test]

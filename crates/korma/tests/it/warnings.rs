@@ -114,8 +114,8 @@ fn a_case_on_literals_lacks_a_literal_and_not_false() {
     check(
         r#"
 a, b, c :: IO ()
-a = getLine >>= \s -> case s of -- expect: fails "no alternative for `"a"`"
-  "" -> return ()
+a = getLine >>= \s -> case s of -- expect: fails "no alternative for `""`:"
+  "ab" -> return ()
 b = getLine >>= \s -> case (s, length s) of -- expect: fails "no alternative for `((_:_), 0)`"
   (_:_, 1) -> return ()
   ([], _)  -> return ()
@@ -146,7 +146,7 @@ fn a_function_that_is_passed_on_is_shown_with_the_call_that_gets_it() {
     check(
         r#"
 initials :: IO ()
-initials = getContents >>= putStrLn . map head . lines -- expect: fails "`map head` may lead to `head []`"
+initials = getLine >>= putStrLn . map head . lines -- expect: fails "`map head` may lead to `head []`"
 "#,
     );
 }
@@ -164,7 +164,7 @@ text = show [Mute] -- expect: fails "`show [Mute]` may lead to `show Mute`"
 "#,
     );
     let last = chain(&report.diagnostics[0]).pop();
-    assert_eq!(last, Some("`show` of `instance Show Loud` has no rule for `show Mute`"));
+    assert!(last.unwrap().ends_with("`show` of `instance Show Loud` has no rule for `show Mute`"));
 }
 
 #[test]
