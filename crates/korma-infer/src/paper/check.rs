@@ -92,7 +92,7 @@ impl<'a, D: Domain> Checker<'a, D> {
             Expr::Typed(inner, _) => return self.expr(inner),
             Expr::Case(case) => self.case(case),
         };
-        self.scope.opaque(ty)
+        self.scope.opaque(ty.widened())
     }
 
     fn type_of(&mut self, expr: &Expr) -> D::Type {
@@ -121,7 +121,7 @@ impl<'a, D: Domain> Checker<'a, D> {
     fn call(&mut self, call: &Comb) -> NodeId {
         if let Some(sides) = as_choice(call) {
             let ty = D::Type::join(sides.map(|side| self.type_of(side)));
-            return self.scope.opaque(ty);
+            return self.scope.opaque(ty.widened());
         }
         if let Some(arguments) = as_safe_arithmetic(call) {
             arguments.into_iter().for_each(|argument| _ = self.expr(argument));

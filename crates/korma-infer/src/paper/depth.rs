@@ -15,6 +15,9 @@ use crate::Shape;
 /// A type with more nodes than this loses its lowest levels, though never its first.
 const LARGEST: usize = 400;
 
+/// Widening keeps a type with at most this many heads.
+const WIDEST: usize = 64;
+
 /// The domain of depth-k types, for a k of at least 1.
 #[derive(Debug)]
 pub struct DepthK {
@@ -135,8 +138,8 @@ impl AbstractType for DepthType {
         self.0.as_ref().map_or(0, |alternatives| alternatives.depth)
     }
 
-    fn width(&self) -> usize {
-        self.alternatives().len()
+    fn widened(self) -> Self {
+        if self.alternatives().len() > WIDEST { Self::top() } else { self }
     }
 
     fn cut(&self, depth: usize) -> Self {

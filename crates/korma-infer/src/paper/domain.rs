@@ -42,8 +42,8 @@ pub trait AbstractType: Clone + Eq + Hash {
     /// How many levels of constructors it describes.
     fn depth(&self) -> usize;
 
-    /// How many heads it allows, if it is not top.
-    fn width(&self) -> usize;
+    /// The type itself, or top if it is so wide that a chain of joins would take quadratic time.
+    fn widened(self) -> Self;
 
     /// A larger type that describes at most `depth` levels.
     fn cut(&self, depth: usize) -> Self;

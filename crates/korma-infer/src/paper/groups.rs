@@ -62,9 +62,11 @@ impl Group {
             return self.members().for_each(|function| _ = step(function));
         }
         let mut cost: Vec<_> = self.0.iter().map(|member| member.size).collect();
-        let mut queue: BinaryHeap<_> = cost.iter().copied().zip(0..).map(Reverse).collect();
+        let ranks = self.ranks();
+        let entry = |cost: usize, position: usize| Reverse((cost, ranks[position], position));
+        let mut queue: BinaryHeap<_> = (0..cost.len()).map(|at| entry(cost[at], at)).collect();
         let mut queued = vec![true; self.0.len()];
-        while let Some(Reverse((_, position))) = queue.pop() {
+        while let Some(Reverse((_, _, position))) = queue.pop() {
             let member: &Member = &self.0[position];
             queued[position] = false;
             cost[position] += member.size;
@@ -73,9 +75,22 @@ impl Group {
             }
             for &caller in &member.callers {
                 if !std::mem::replace(&mut queued[caller], true) {
-                    queue.push(Reverse((cost[caller], caller)));
+                    queue.push(entry(cost[caller], caller));
                 }
             }
         }
+    }
+
+    /// Numbers each member after one that it calls, so that a change goes round a ring in one pass.
+    fn ranks(&self) -> Vec<Option<usize>> {
+        let mut ranks = vec![None; self.0.len()];
+        let (mut open, mut next) = (vec![0], 0..);
+        while let Some(position) = open.pop() {
+            if ranks[position].is_none() {
+                ranks[position] = next.next();
+                open.extend(&self.0[position].callers);
+            }
+        }
+        ranks
     }
 }

@@ -131,5 +131,5 @@ fn value<D: Domain>(scope: &mut Scope<D>, expr: &Expr, depth: usize) -> D::Type 
     }
     let mut types = SmallVec::<[_; 2]>::new();
     outcomes(scope, expr, depth, &mut |_, ty| types.push(ty));
-    D::Type::join(types)
+    D::Type::join(types).widened()
 }

@@ -13,7 +13,7 @@
 //! ```
 //!
 //! `in_out` infers the former, `check` tests a call type, and `solve` takes both to their
-//! fixpoints. They work with any [`domain::Domain`]. `docs/paper.md` maps the paper's rules to them.
+//! fixpoints. They work with any `Domain`. `docs/paper.md` maps the paper's rules to them.
 
 mod capsule;
 mod check;

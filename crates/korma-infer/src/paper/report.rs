@@ -1,4 +1,4 @@
-//! The results for a module as `curry-calltypes` lists them, and as the paper's Table 1 counts them.
+//! A module's results as `curry-calltypes` lists them, and as the paper's Table 1 counts them.
 
 use std::fmt::{self, Write};
 

@@ -27,9 +27,6 @@ const BUDGET: (usize, usize) = (1_000_000, 1_000);
 /// A result type that has grown this often is cut to depth 1, and after as often again it is `⊤`.
 const GROWTHS_BEFORE_WIDENING: usize = 12;
 
-/// A result type with more heads is `⊤`, or each function of a chain would list those of the rest.
-const WIDEST_RESULT: usize = 64;
-
 const MOST_CAUSES: usize = 100;
 
 pub type Imported<'a, T> = &'a dyn Fn(QName) -> Option<Arc<Summary<T>>>;
@@ -180,9 +177,7 @@ impl<'a, D: Domain> Solver<'a, D> {
                 _ => D::Type::top(),
             };
         }
-        if result.width() > WIDEST_RESULT {
-            result = D::Type::top();
-        }
+        let result = result.widened();
         let grown = result != *old;
         self.entries[index].growths += usize::from(grown);
         self.update(index, |summary| (summary.in_out, summary.result) = (in_out, result));

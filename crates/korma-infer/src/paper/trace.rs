@@ -25,7 +25,7 @@ impl Trace {
         Trace { steps: Vec::new(), end: Fault::Here(lack) }
     }
 
-    /// Goes on into the function that the trace ends in, if `reasons` knows it. Says whether it did.
+    /// Goes on into the function that the trace ends in, if it has `reasons`. Says whether it did.
     pub fn extend<'r>(&mut self, reasons: impl FnOnce(QName) -> Option<&'r Reasons>) -> bool {
         let Fault::Call { callee, parameter } = self.end else { return false };
         let Some(rest) = reasons(callee).and_then(|reasons| reasons.get(parameter)) else {
