@@ -154,8 +154,9 @@ impl Database {
             let own = front_end_findings(self, module).iter();
             findings.extend(own.filter(|finding| is_target || finding.is_error()).cloned());
         }
-        let mut cycles = FxHashSet::default();
-        findings.retain(|it| it.code != codes::IMPORT_CYCLE || cycles.insert(it.message.clone()));
+        let mut mistakes = FxHashSet::default();
+        findings
+            .retain(|it| shared_mistake(it).is_none_or(|mistake| mistakes.insert(mistake.clone())));
         findings.extend(
             selection.problems.iter().map(|(file, problem)| Finding::in_file(*file, problem)),
         );
@@ -195,6 +196,15 @@ impl Database {
             let remarks = unused.chain(found.invalid.iter().cloned());
             findings.extend(remarks.map(|remark| Finding::in_module(self, module, &remark)));
         }
+    }
+}
+
+/// What identifies a mistake that shows in several modules, and is reported only in the first.
+fn shared_mistake(finding: &Finding) -> Option<&String> {
+    match finding.code {
+        codes::IMPORT_CYCLE => Some(&finding.message),
+        codes::MISSING_DEPENDENCY => finding.help.as_ref(),
+        _ => None,
     }
 }
 

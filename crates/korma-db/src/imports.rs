@@ -178,18 +178,22 @@ fn missing(db: &dyn Db, importer: Module, Ident { name, span }: Ident) -> Diagno
     let error =
         |code, why| Diagnostic::error(code, span, format!("cannot find module `{name}`: {why}"));
     let uninstalled = path.sources(db).filter_map(|source| match source {
-        Source::Uninstalled { dependency, package } => Some((dependency.clone(), package.as_ref())),
+        Source::Uninstalled { name, constraint, package } => Some((name, constraint, package)),
         _ => None,
     });
-    let (dependencies, packages): (Vec<String>, Vec<_>) = uninstalled.unzip();
-    if let Some(package) = packages.first() {
-        let (noun, verb) =
-            if packages.len() == 1 { ("dependency", "is") } else { ("dependencies", "are") };
-        let (names, package) =
-            (words::list(&dependencies, "and"), display_path(db, package).display());
-        let why =
-            format!("the {noun} {names} {verb} not installed; run `cypm install` in `{package}`");
-        return error(codes::MISSING_DEPENDENCY, why).with_note(search);
+    let uninstalled: Vec<_> = uninstalled.collect();
+    if let Some((.., package)) = uninstalled.first() {
+        let names: Vec<String> = uninstalled.iter().map(|(name, ..)| format!("`{name}`")).collect();
+        let (names, package) = (words::list(&names, "and"), display_path(db, package).display());
+        let why = match uninstalled.len() {
+            1 => format!("the dependency {names} is not installed; run `cypm install`"),
+            _ => format!("the dependencies {names} are not installed; run `cypm install`"),
+        };
+        let wanted = uninstalled.iter().map(|(name, constraint, _)| format!("{name} {constraint}"));
+        return error(codes::MISSING_DEPENDENCY, why)
+            .with_note(search)
+            .with_note(format!("wanted: {}", wanted.collect::<Vec<_>>().join("; ")))
+            .with_help(format!("run `cypm install` in `{package}`"));
     }
     let library = korma_stdlib::modules().map(Symbol::new);
     let in_library =

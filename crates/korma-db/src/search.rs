@@ -33,7 +33,8 @@ pub enum Source {
     BuiltIn,
     /// Has no modules, but may be why one is missing.
     Uninstalled {
-        dependency: String,
+        name: String,
+        constraint: String,
         package: Arc<Path>,
     },
 }

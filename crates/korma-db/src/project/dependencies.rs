@@ -58,7 +58,8 @@ impl<'db> Chooser<'db> {
                         waiting.push_back(package.manifest);
                     }
                     None => sources.push(Source::Uninstalled {
-                        dependency: format!("`{name}` ({})", constraint.trim()),
+                        name: name.clone(),
+                        constraint: constraint.clone(),
                         package: root.folder.clone(),
                     }),
                 }

@@ -71,8 +71,9 @@ fn global_packages_are_found_where_cpm_is_told_to_put_them() {
 fn an_uninstalled_dependency_is_named_with_the_command_that_installs_it() {
     let sandbox = Sandbox::new(APP);
     install(&sandbox, ".cpm/packages", "queue", "2.0.0", "");
-    let message = "the dependency `queue` (>= 1.0.0, < 2.0.0) is not installed; run `cypm install`";
-    sandbox.run(&["check"]).expect(1, &["missing-dependency", message]);
+    sandbox.write("src/Other.curry", "import Queue.Lazy");
+    let message = "the dependency `queue` is not installed; run `cypm install`";
+    sandbox.run(&["check"]).expect(1, &[message, "queue >= 1.0.0, < 2.0.0", "1 error"]);
 }
 
 #[test]
