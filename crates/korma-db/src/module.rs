@@ -12,7 +12,7 @@ use crate::database::Db;
 use crate::imports::{closure, module_name};
 use crate::program::{FunctionId, module_named};
 use crate::search::SearchPath;
-use crate::{Database, File, ModuleProgram, Operation, compile, judge, operation};
+use crate::{Database, File, ModuleProgram, Operation, compile, judge, operation, warn};
 
 /// A file, with the places where its imports are looked for.
 #[salsa::input(debug)]
@@ -84,6 +84,11 @@ impl Module {
     /// The verdict of one function, in words, without judging the module's others.
     pub fn operation(self, db: &Database, function: Symbol) -> Option<Operation> {
         with_deep_stack(|| operation::operation(db, FunctionId::new(db, self, function)))
+    }
+
+    /// What the user calls a function, in backquotes, with the instance or class of a method.
+    pub fn title_of(self, db: &Database, function: Symbol) -> String {
+        with_deep_stack(|| warn::title(db, FunctionId::new(db, self, function)))
     }
 
     pub(crate) fn of(db: &dyn Db, file: File, path: SearchPath) -> Module {

@@ -31,6 +31,7 @@ use korma_infer::Cause;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use self::collect::Collector;
+pub(crate) use self::trace::title;
 use self::trace::{Stop, Trace};
 use crate::compile::flatcurry;
 use crate::database::Db;

@@ -131,7 +131,7 @@ pub(super) fn name(db: &dyn Db, function: FunctionId<'_>) -> String {
 }
 
 /// The name in backquotes, with the instance or class of a method.
-pub(super) fn title(db: &dyn Db, function: FunctionId<'_>) -> String {
+pub(crate) fn title(db: &dyn Db, function: FunctionId<'_>) -> String {
     if written_name(db, function) == Some(expression::name()) {
         return "the expression".to_owned();
     }
