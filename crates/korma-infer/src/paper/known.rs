@@ -78,11 +78,6 @@ fn role(function: &Function, primitive: Option<Primitive>) -> Role {
     position.map_or(Role::Ordinary, |position| Role::Capsule { position, applied })
 }
 
-/// Whether the library exports this only for generated code, so that listings treat it as private.
-pub fn is_internal(name: QName) -> bool {
-    name == prelude!("constrEq")
-}
-
 /// The operands of `e1 ? e2`.
 pub fn as_choice(call: &Comb) -> Option<[&Expr; 2]> {
     match call.arguments.as_slice() {

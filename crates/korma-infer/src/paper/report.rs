@@ -2,10 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use korma_base::QName;
-
 use super::depth::DepthType;
-use super::known::is_internal;
 use super::{FunctionFacts, ModuleFacts, Summary};
 
 /// What a listing shows besides the call types of the exported operations.
@@ -67,9 +64,7 @@ impl ModuleFacts {
     }
 
     fn lines(&self, listing: Listing, show: impl Fn(&Summary) -> Option<String>) -> String {
-        let listed = self.functions.iter().filter(|(name, facts)| {
-            listing.all || (facts.public && !is_internal(QName::new(self.name, **name)))
-        });
+        let listed = self.functions.iter().filter(|(_, facts)| listing.all || facts.public);
         let shown = listed.filter_map(|(name, facts)| Some((name, show(&facts.summary)?)));
         let mut lines: Vec<_> = shown.collect();
         lines.sort_unstable();
