@@ -31,6 +31,10 @@ const PROBED_NODES: usize = 120;
 const LIMITS: Limits = Limits { steps: 200_000, depth: 100_000, bytes: 64 << 20 };
 
 pub fn run(arguments: &Arguments) -> anyhow::Result<ExitCode> {
+    korma_base::with_deep_stack(|| compare_all(arguments))
+}
+
+fn compare_all(arguments: &Arguments) -> anyhow::Result<ExitCode> {
     let (own, other) = (compile(None)?, compile(Some(arguments.folder.clone()))?);
     let [own_program, other_program] =
         [&own, &other].map(|it| Linked::new(it.iter().map(Arc::as_ref)));

@@ -23,6 +23,10 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> anyhow::Result<ExitCode> {
+    korma_base::with_deep_stack(|| check_all(arguments))
+}
+
+fn check_all(arguments: &Arguments) -> anyhow::Result<ExitCode> {
     let mut options = Options::default();
     options.library = arguments.lib.clone();
     options.import_folders = vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("curry")];

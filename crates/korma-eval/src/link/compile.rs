@@ -7,7 +7,7 @@ use num_traits::ToPrimitive;
 use smallvec::SmallVec;
 
 use super::builtin::{self, Meaning};
-use super::{Body, Callee, Case, Code, CodeId, FunctionId, Linker, NIL};
+use super::{Body, Callee, Case, Code, CodeId, ConstructorId, FunctionId, Linker, NIL};
 use crate::heap::{Node, Run};
 
 pub(super) fn function(linker: &mut Linker, id: FunctionId, function: &flat::Function) -> Body {
@@ -181,6 +181,13 @@ impl Compiler<'_, '_> {
 
     fn case(&mut self, case: &flat::Case) -> Code {
         let scrutinee = self.expr(&case.scrutinee);
+        if let [flat::Branch { pattern: Pattern::Constructor(name, fields), body }] =
+            &case.branches[..]
+            && let constructor = self.linker.constructor(*name, fields.len())
+            && self.linker.is_newtype(constructor)
+        {
+            return self.unwrap(scrutinee, constructor, fields, body);
+        }
         let first_slot = self.next_slot;
         let is_missing = |body: &Expr| matches!(body, Expr::Comb(comb) if body.is_failed() && comb.site == case.site);
         let default = case.default.as_ref().filter(|default| !is_missing(default));
@@ -207,6 +214,33 @@ impl Compiler<'_, '_> {
         let compiled = Case { is_flexible, first_slot, constructors, literals, default, sample };
         self.linker.cases.push(compiled);
         Code::Case(scrutinee, self.linker.cases.len() as u32 - 1)
+    }
+
+    /// For a newtype, `case e of N x -> body` is `let x = (fcase e of N y -> y) in body`.
+    fn unwrap(
+        &mut self,
+        scrutinee: CodeId,
+        constructor: ConstructorId,
+        fields: &[Var],
+        body: &Expr,
+    ) -> Code {
+        let inner_slot = self.next_slot;
+        self.next_slot += 1;
+        let inner = self.add(Code::Var(inner_slot), SiteId::NONE);
+        self.linker.cases.push(Case {
+            is_flexible: true,
+            first_slot: inner_slot,
+            constructors: vec![(constructor, inner)],
+            literals: Vec::new(),
+            default: None,
+            sample: Some(self.linker.constructor_name(constructor)),
+        });
+        let field =
+            self.add(Code::Case(scrutinee, self.linker.cases.len() as u32 - 1), SiteId::NONE);
+        let values = Run { start: self.linker.operands.len() as u32, len: 1 };
+        self.linker.operands.push(field);
+        let first_slot = self.bind(fields.iter().copied()).start;
+        Code::Let { first_slot, values, body: self.expr(body) }
     }
 
     /// Compiles one of several exclusive expressions, which all take their slots from `start`.

@@ -7,7 +7,7 @@ mod compile;
 use std::sync::Arc;
 
 use korma_base::prelude;
-use korma_flatcurry::{BigInt, Program, QName, SiteId, Symbol};
+use korma_flatcurry::{BigInt, Program, QName, SiteId, Symbol, TypeDefinition};
 use rustc_hash::FxHashMap;
 
 pub(crate) use builtin::{Action, Builtin, Reflection, Stream};
@@ -37,7 +37,7 @@ pub(crate) struct Linker<'p> {
     places: Vec<(FunctionId, SiteId)>,
     functions: Vec<(QName, Option<Body>)>,
     function_ids: FxHashMap<QName, FunctionId>,
-    constructors: Vec<(QName, u32)>,
+    constructors: Vec<Constructor>,
     constructor_ids: FxHashMap<QName, ConstructorId>,
     references: FxHashMap<Callee, CodeId>,
 }
@@ -109,6 +109,12 @@ pub(crate) enum Body {
     },
 }
 
+struct Constructor {
+    name: QName,
+    arity: u32,
+    is_newtype: bool,
+}
+
 const NO_FUNCTION: FunctionId = FunctionId::MAX;
 
 impl<'p> Linker<'p> {
@@ -144,7 +150,12 @@ impl<'p> Linker<'p> {
 
     pub fn constructor(&mut self, name: QName, arity: usize) -> ConstructorId {
         *self.constructor_ids.entry(name).or_insert_with(|| {
-            self.constructors.push((name, arity as u32));
+            let is_newtype = arity == 1
+                && self
+                    .program
+                    .constructor(name)
+                    .is_some_and(|(decl, _)| matches!(decl.definition, TypeDefinition::Newtype(_)));
+            self.constructors.push(Constructor { name, arity: arity as u32, is_newtype });
             self.constructors.len() as ConstructorId - 1
         })
     }
@@ -162,11 +173,17 @@ impl<'p> Linker<'p> {
     }
 
     pub fn constructor_name(&self, constructor: ConstructorId) -> QName {
-        self.constructors[constructor as usize].0
+        self.constructors[constructor as usize].name
     }
 
     pub fn constructor_arity(&self, constructor: ConstructorId) -> u32 {
-        self.constructors[constructor as usize].1
+        self.constructors[constructor as usize].arity
+    }
+
+    /// Curry systems erase such a constructor. Here it stays, to be printed, but it is as strict as
+    /// its field, and matching it evaluates nothing.
+    pub fn is_newtype(&self, constructor: ConstructorId) -> bool {
+        self.constructors[constructor as usize].is_newtype
     }
 
     /// The function or constructor that a partial application was made from, with its arity.

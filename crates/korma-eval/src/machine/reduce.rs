@@ -3,7 +3,7 @@
 use super::{Control, Event, Frame, Machine, Step};
 use crate::Why;
 use crate::heap::{ENV_HEADER, Env, Node, Ref, Run};
-use crate::link::{Body, CONS, Callee, Code, CodeId, FunctionId, NIL, UNIT};
+use crate::link::{Body, CONS, Callee, Code, CodeId, ConstructorId, FunctionId, NIL, UNIT};
 
 impl Machine<'_> {
     #[inline(always)]
@@ -70,7 +70,7 @@ impl Machine<'_> {
             }
             Code::Construct(constructor, fields) => {
                 let fields = self.delay_all(fields, env);
-                self.give(Node::Data(constructor, fields))
+                self.give_data(constructor, fields)
             }
             Code::Partial { arguments, .. } => {
                 let arguments = self.delay_all(arguments, env);
@@ -140,6 +140,16 @@ impl Machine<'_> {
             }
             _ => Err(Event::Unsupported(Some(function))),
         }
+    }
+
+    #[inline]
+    fn give_data(&mut self, constructor: ConstructorId, fields: Run) -> Step {
+        let done = Control::Return(self.heap.add(Node::Data(constructor, fields)));
+        if fields.len != 1 || !self.linker.is_newtype(constructor) {
+            return Ok(done);
+        }
+        self.push(Frame::Resume(done));
+        Ok(Control::Force(self.heap.slot(fields.start)))
     }
 
     fn give_partial(&mut self, code: CodeId, env: Env, arguments: Run) -> Step {
@@ -273,7 +283,7 @@ impl Machine<'_> {
         match callee {
             _ if all.len < arity => self.give_partial(code, env, all),
             Callee::Function(function) => self.enter(function, called, all.len),
-            Callee::Constructor(constructor) => self.give(Node::Data(constructor, all)),
+            Callee::Constructor(constructor) => self.give_data(constructor, all),
         }
     }
 

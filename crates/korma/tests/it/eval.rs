@@ -89,6 +89,18 @@ fn evaluation_is_lazy_and_shares_choices() {
 }
 
 #[test]
+fn a_newtype_adds_no_evaluation_and_no_laziness() {
+    check(
+        "newtype Age = Age Int\nknown (Age _) = True",
+        &[
+            ("known failed", "True"),
+            ("Age (head []) `seq` 1", "no case for `[]`"),
+            ("map Age [1]", "[Age 1]"),
+        ],
+    );
+}
+
+#[test]
 fn a_failure_names_the_calls_that_led_to_it() {
     check(
         "outer n = inner n + 1\ninner :: Int -> Int\ninner n | n > 0 = inner (n - 1)\n\
