@@ -90,6 +90,8 @@ pub(crate) enum Mode {
     Read,
     Write,
     Append,
+    /// Is read like a file, and drops what is written.
+    Scripted,
     Closed,
 }
 

@@ -1,4 +1,8 @@
 //! A FlatCurry interpreter, and the search for failing calls.
+//!
+//! `link` compiles functions as they are first called, and `machine` runs them on the `heap` until
+//! it must be told which way to go. Two drivers tell it: [`Interpreter`] takes every branch of a
+//! call, and [`Witnesses`] chooses the call as well, with the types that `typing` gives it.
 
 mod evaluate;
 mod heap;

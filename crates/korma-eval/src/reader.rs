@@ -3,6 +3,8 @@
 use korma_base::{MAX_TREE_DEPTH, prelude, show_char};
 use korma_flatcurry::{BigInt, Literal, Program, QName, Symbol, Term};
 
+use crate::world::scripted_handle;
+
 pub(crate) struct Reader<'t> {
     rest: &'t str,
     depth: usize,
@@ -209,6 +211,7 @@ impl Names<'_> {
         };
         match written.rsplit_once('.') {
             Some((module, name)) => declared(Symbol::new(module), name),
+            None if written == "Handle" && self.modules.is_empty() => Some((scripted_handle(), 1)),
             None => {
                 let mut modules = self.modules.iter().copied().chain([prelude!("()").module]);
                 modules.find_map(|module| declared(module, written))

@@ -50,6 +50,12 @@ pub struct Console<I, O, E> {
     line: Vec<char>,
 }
 
+/// The type and the constructor of a handle in an answer. `Handle "ok"` has this text to read, and
+/// drops what is written to it.
+pub(crate) fn scripted_handle() -> korma_flatcurry::QName {
+    korma_base::prelude!("<handle>")
+}
+
 const COMMENT: &str = "-- given ";
 
 impl Script {
@@ -68,13 +74,10 @@ impl Script {
     /// The comment that states the script; `None` where there is nothing to state.
     pub fn comment(&self) -> Option<String> {
         let input = self.input.iter().map(|input| format!("input {}", show_string(input)));
-        let answers = self.answers.iter().map(|(question, answer)| {
-            let is_text = matches!(question.name.as_str(), "readFile" | "getEnv");
-            match answer.as_string().filter(|_| is_text) {
-                Some(text) => format!("{question} = {}", show_string(&text)),
-                None => format!("{question} = {}", answer.spelled(&mut qualified)),
-            }
-        });
+        let answers = self
+            .answers
+            .iter()
+            .map(|(question, answer)| format!("{question} = {}", answer.spelled(&mut qualified)));
         let entries: Vec<String> = input.chain(answers).collect();
         (!entries.is_empty()).then(|| format!("{COMMENT}{}", entries.join("; ")))
     }
@@ -183,7 +186,11 @@ impl fmt::Display for Question {
 }
 
 fn qualified(name: korma_flatcurry::QName) -> String {
-    if name.module.as_str() == "Prelude" { name.name.to_string() } else { name.to_string() }
+    match name.module.as_str() {
+        _ if name == scripted_handle() => "Handle".to_owned(),
+        "Prelude" => name.name.to_string(),
+        _ => name.to_string(),
+    }
 }
 
 /// The text after the first `-- given` outside a string.
@@ -223,7 +230,7 @@ mod tests {
 
     #[test]
     fn a_script_is_read_as_it_is_written() {
-        let comment = r#"-- given input "a;\n"; getArgs = ["x"]; readFile "x" = """#;
+        let comment = r#"-- given input "a;\n"; getArgs = ["x"]; readFile "x" = "y"; connectToCmd "c" = Handle "z""#;
         let expression = format!(r#"f '"' "-- given x" {comment}"#);
         let script = Script::from_comment(&expression, &Linked::default());
         assert_eq!(script.unwrap().unwrap().comment().as_deref(), Some(comment));

@@ -143,6 +143,7 @@ fn definition(name: QName) -> Option<Expr> {
         ("Curry.Compiler.Distribution", "installDir") => text("/usr/lib/pakcs"),
         ("Curry.Compiler.Distribution", other) if other.ends_with("Version") => int(0),
         ("System.Environment", "isWindows") => truth(prelude!("False")),
+        ("System.Process", "getPID") => returns(int(1)),
         ("System.IO", "hWaitForInput") => returns(truth(prelude!("True"))),
         ("System.IO", "hWaitForInputs") => returns(int(0)),
         ("System.IO", "hIsTerminalDevice") => returns(truth(prelude!("False"))),

@@ -165,9 +165,11 @@ impl Machine<'_> {
         let (at, node) = self.heap.follow(handle);
         let Node::Handle { content, path, mode } = node else { return self.await_value(at) };
         let is_writable = matches!(mode, Mode::Write | Mode::Append);
+        let is_readable = matches!(mode, Mode::Read | Mode::Scripted);
         match action {
-            Action::IsReadable => self.give(Node::bool(mode == Mode::Read)),
-            Action::IsWritable => self.give(Node::bool(is_writable)),
+            Action::IsReadable => self.give(Node::bool(is_readable)),
+            Action::IsWritable => self.give(Node::bool(is_writable || mode == Mode::Scripted)),
+            Action::PutChar if mode == Mode::Scripted => self.done(),
             Action::Close => {
                 self.heap.set(at, Node::Handle { content, path, mode: Mode::Closed });
                 if !is_writable || at < STREAM_COUNT {
@@ -188,20 +190,18 @@ impl Machine<'_> {
                 self.heap.set(at, Node::Handle { content, path, mode });
                 self.done()
             }
-            Action::GetChar | Action::IsAtEnd if mode == Mode::Read => {
-                match self.heap.follow(content) {
-                    (_, Node::Data(list, _)) if action == Action::IsAtEnd => {
-                        self.give(Node::bool(list == NIL))
-                    }
-                    (_, Node::Data(CONS, fields)) => {
-                        let content = self.heap.slot(fields.start + 1);
-                        self.heap.set(at, Node::Handle { content, path, mode });
-                        Ok(Control::Return(self.heap.slot(fields.start)))
-                    }
-                    (_, Node::Data(..)) => self.io_error("end of input", env),
-                    (rest, _) => self.await_value(rest),
+            Action::GetChar | Action::IsAtEnd if is_readable => match self.heap.follow(content) {
+                (_, Node::Data(list, _)) if action == Action::IsAtEnd => {
+                    self.give(Node::bool(list == NIL))
                 }
-            }
+                (_, Node::Data(CONS, fields)) => {
+                    let content = self.heap.slot(fields.start + 1);
+                    self.heap.set(at, Node::Handle { content, path, mode });
+                    Ok(Control::Return(self.heap.slot(fields.start)))
+                }
+                (_, Node::Data(..)) => self.io_error("end of input", env),
+                (rest, _) => self.await_value(rest),
+            },
             _ => self.io_error("the handle is not open for this", env),
         }
     }

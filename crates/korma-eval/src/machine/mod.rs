@@ -13,6 +13,7 @@
 mod actions;
 mod capsule;
 mod cases;
+mod context;
 mod faults;
 mod numbers;
 mod primitives;

@@ -147,7 +147,7 @@ impl Machine<'_> {
     }
 }
 
-fn divides(primitive: Primitive) -> bool {
+pub(super) fn divides(primitive: Primitive) -> bool {
     use Primitive::{Div, DivideFloat, Mod, Quot, Rem};
     matches!(primitive, Div | Mod | Quot | Rem | DivideFloat)
 }

@@ -5,8 +5,9 @@ use korma_flatcurry::{Literal, QName, Term};
 use rustc_hash::FxHashMap;
 
 use super::{Event, Machine};
-use crate::heap::{Env, Node, Ref, Run};
+use crate::heap::{Env, Mode, Node, Ref, Run};
 use crate::link::{CONS, Callee, NIL};
+use crate::world::scripted_handle;
 
 /// A function value may hold a cyclic structure, so only this many nodes of them are shown.
 const SHOWN_CAPTURED_NODES: u32 = 100;
@@ -49,6 +50,9 @@ impl Machine<'_> {
     }
 
     pub fn construct(&mut self, name: QName, fields: &[Ref]) -> Ref {
+        if let (true, &[content]) = (name == scripted_handle(), fields) {
+            return self.heap.add(Node::Handle { content, path: content, mode: Mode::Scripted });
+        }
         let constructor = self.linker.constructor(name, fields.len());
         self.heap.data(constructor, fields)
     }

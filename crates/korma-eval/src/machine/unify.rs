@@ -169,6 +169,7 @@ impl Machine<'_> {
             }
             (Node::Big(a), Node::Big(b)) => self.heap.big(a) == self.heap.big(b),
             (Node::Reference(_) | Node::Handle { .. }, _) => first == second,
+            (Node::Float(a), Node::Float(b)) => a == b || a.to_bits() == b.to_bits(),
             (a, b) => a == b,
         };
         Ok(agree.then_some((Run::EMPTY, Run::EMPTY)))

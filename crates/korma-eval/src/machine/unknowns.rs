@@ -4,11 +4,8 @@
 //! whether `c <= '9'`. Each answer is recorded as a fact that narrows the range of `c`, and later
 //! comparisons that the facts settle are not asked. Adding a constant keeps a number unknown.
 
-use korma_flatcurry::Primitive;
-
-use super::{Control, Event, Frame, Machine};
+use super::{Event, Machine};
 use crate::heap::{Node, Ref};
-use crate::link::{Action, Builtin, CodeId};
 
 /// What the machine needs to know of a witness.
 #[derive(Clone, Copy, Debug)]
@@ -46,8 +43,6 @@ pub(super) struct Fact {
     earlier: u32,
 }
 
-const NEARBY_FRAMES: usize = 12;
-
 const NO_FACT: u32 = u32::MAX;
 
 /// Leaves room to add a shift without overflow.
@@ -62,44 +57,6 @@ impl Machine<'_> {
             self.facts.push(Fact { low: 0, high, excluded: None, earlier: NO_FACT });
         }
         self.heap.add(Node::Unknown { id, fact })
-    }
-
-    /// The case or the choice that the machine is at, or else the nearest case that waits.
-    pub fn waiting_code(&self) -> Option<CodeId> {
-        if let Control::Eval(code, _) = self.state.control {
-            return Some(code);
-        }
-        self.stack().take(NEARBY_FRAMES).find_map(|frame| match frame {
-            Frame::Case(code, _) => Some(code),
-            _ => None,
-        })
-    }
-
-    /// The case that gets the value which the machine is about to compute.
-    pub fn waiting_case(&self) -> Option<u32> {
-        let frame =
-            self.stack().take(NEARBY_FRAMES).find(|frame| !matches!(frame, Frame::Update(_)));
-        match (frame?, self.state.control) {
-            (Frame::Case(code, _), Control::Return(_)) => self.linker.case_at(code),
-            (Frame::Case(code, _), Control::Builtin { .. }) if self.is_comparing() => {
-                self.linker.case_at(code)
-            }
-            _ => None,
-        }
-    }
-
-    /// Whether the machine is about to read a character, and raises an error if there is none.
-    pub fn is_reading_char(&self) -> bool {
-        matches!(self.state.control, Control::Perform { function, .. }
-            if self.linker.builtin(function) == Some(Builtin::Action(Action::GetChar)))
-    }
-
-    fn is_comparing(&self) -> bool {
-        use Primitive::{EqChar, EqInt, LessEqChar, LessEqInt};
-        matches!(self.state.control, Control::Builtin { function, .. } if matches!(
-            self.linker.builtin(function),
-            Some(Builtin::Primitive(EqInt | EqChar | LessEqInt | LessEqChar, _))
-        ))
     }
 
     /// The least and the greatest value that an unknown number may have.

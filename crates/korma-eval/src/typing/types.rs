@@ -102,6 +102,15 @@ impl Types {
         self.head(ty) == head || self.arguments(ty).iter().any(|&inner| self.mentions(inner, head))
     }
 
+    pub fn replaced(&mut self, ty: TypeId, from: TypeId, to: TypeId) -> TypeId {
+        if ty == from {
+            return to;
+        }
+        let (head, arguments) = self.entries[ty as usize].clone();
+        let arguments = arguments.iter().map(|&inner| self.replaced(inner, from, to)).collect();
+        self.intern(head, arguments)
+    }
+
     pub fn convert(&mut self, ty: &Type, renaming: &mut Renaming, program: &dyn Program) -> TypeId {
         match ty {
             Type::Forall(quantified) => self.convert(&quantified.1, renaming, program),

@@ -20,6 +20,8 @@ pub(super) struct Candidate {
     pub arguments: Vec<Term>,
     pub observations: Vec<Observation<(Term, TypeId)>>,
     pub script: Script,
+    /// Of the script's answers.
+    pub answer_types: Vec<TypeId>,
 }
 
 /// How many ways of filling the open holes are tried, to get past the query's test.
@@ -96,7 +98,7 @@ impl Search<'_, '_> {
             step.try_map(|&hole| Some((completion.term(hole)?, self.holes.get(hole).ty)))
         });
         let observations = observations.collect::<Option<_>>()?;
-        let mut script = Script::default();
+        let (mut script, mut answer_types) = (Script::default(), Vec::new());
         if let Some(input) = self.call.progress.input {
             script.input = completion.term(input)?.as_string();
         }
@@ -106,9 +108,10 @@ impl Search<'_, '_> {
                 Question { name: question.name, arguments: arguments.collect::<Option<_>>()? };
             if script.answers.iter().all(|(asked, _)| *asked != question) {
                 script.answers.push((question, completion.term(*hole)?));
+                answer_types.push(self.holes.get(*hole).ty);
             }
         }
-        Some(Candidate { arguments, observations, script })
+        Some(Candidate { arguments, observations, script, answer_types })
     }
 
     fn build(&mut self, candidate: &Candidate) -> Ref {

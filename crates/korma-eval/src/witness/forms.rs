@@ -12,6 +12,8 @@ use rustc_hash::FxHashMap;
 
 use crate::typing::{Head, Renaming, TypeId, Typing};
 
+use crate::world::scripted_handle;
+
 pub(super) struct Forms<'p> {
     pub typing: Typing<'p>,
     forms: FxHashMap<TypeId, Rc<[Form]>>,
@@ -182,6 +184,14 @@ impl<'p> Forms<'p> {
             None if self.typing.types.is(ty, prelude!("IO")) => {
                 Vec::from_iter(self.producer(prelude!("return"), 1, ty))
             }
+            None if self.typing.types.is(ty, scripted_handle()) => {
+                let fields = vec![self.typing.types.string()];
+                vec![Form { name: scripted_handle(), dictionaries: None, fields }]
+            }
+            None if self.typing.types.is(ty, name_type()) => {
+                let string = self.typing.types.string();
+                self.constructors(string).split_off(1)
+            }
             None => self.constructors(ty),
         };
         if forms.is_empty() {
@@ -291,6 +301,11 @@ impl Form {
             None => constructed(self.name, fields),
         }
     }
+}
+
+/// The type of the strings that are not empty.
+pub(super) fn name_type() -> QName {
+    prelude!("<name>")
 }
 
 /// Keeps a list flat.

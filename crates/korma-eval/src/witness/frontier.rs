@@ -11,6 +11,8 @@ use rustc_hash::FxHashMap;
 
 use super::moves::{Key, Offer};
 
+pub(super) type GroupId = usize;
+
 #[derive(Default)]
 pub(super) struct Frontier {
     ids: FxHashMap<Key, usize>,
@@ -36,19 +38,22 @@ impl Frontier {
         self.queue.is_empty()
     }
 
-    pub fn times_taken(&self, key: &Key) -> u32 {
-        self.ids.get(key).map_or(0, |&id| self.groups[id].taken)
+    pub fn is_new(&self, id: GroupId) -> bool {
+        self.groups[id].taken == 0
     }
 
-    pub fn note_taken(&mut self, offer: &Offer) {
-        let id = self.group_of(offer);
+    /// How many kinds of move have been offered.
+    pub fn kinds(&self) -> usize {
+        self.groups.len()
+    }
+
+    pub fn note_taken(&mut self, id: GroupId) {
         self.groups[id].taken += 1;
     }
 
-    /// `size` is that of the call so far.
-    pub fn push(&mut self, offer: &Offer, size: u32, edge: u32) {
-        let id = self.group_of(offer);
-        self.groups[id].waiting.push(Reverse((size + offer.cost, edge)));
+    /// `size` is that of the call after the move.
+    pub fn push(&mut self, id: GroupId, size: u32, edge: u32) {
+        self.groups[id].waiting.push(Reverse((size, edge)));
         self.requeue(id);
     }
 
@@ -81,7 +86,7 @@ impl Frontier {
         }
     }
 
-    fn group_of(&mut self, offer: &Offer) -> usize {
+    pub fn group_of(&mut self, offer: &Offer) -> GroupId {
         *self.ids.entry(offer.key).or_insert_with(|| {
             self.groups.push(Group { weight: offer.weight(), ..Group::default() });
             self.groups.len() - 1

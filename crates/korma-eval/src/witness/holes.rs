@@ -76,11 +76,6 @@ impl Holes {
         self.holes.truncate(mark.holes);
     }
 
-    /// How many forms have been chosen.
-    pub fn size(&self) -> u32 {
-        self.filled.len() as u32
-    }
-
     pub fn add(
         &mut self,
         machine: &mut Machine,
@@ -109,9 +104,9 @@ impl Holes {
             let child = match (is_cons, field) {
                 (true, 0) => self.add(machine, forms, field_type, Position::Element(role)),
                 (true, _) if offset >= LAST_DISTINCT_ELEMENT => {
-                    self.add_in_role(machine, forms, ty, role)
+                    self.add_in_role(machine, forms, field_type, role)
                 }
-                (true, _) => self.add(machine, forms, ty, Position::Tail(role)),
+                (true, _) => self.add(machine, forms, field_type, Position::Tail(role)),
                 _ => {
                     self.add(machine, forms, field_type, Position::Field { ty, form: index, field })
                 }

@@ -8,6 +8,7 @@
 //! What was never looked at gets the smallest value of its type. The finished call is then run
 //! like any other, and is a witness only if it fails there too.
 
+mod answers;
 mod candidate;
 mod forms;
 mod frontier;
@@ -44,6 +45,7 @@ pub struct Query<'a> {
     pub target: Option<Place>,
     /// A test that the arguments must pass. They are those of [`Witness::arguments`].
     pub accept: Option<&'a dyn Fn(&[Term]) -> bool>,
+    /// The search ends sooner if it stops reaching new code.
     pub steps: u64,
 }
 
@@ -60,7 +62,7 @@ pub struct Witness {
 }
 
 impl Query<'_> {
-    pub const DEFAULT_STEPS: u64 = 60_000;
+    pub const DEFAULT_STEPS: u64 = 160_000;
 
     pub fn new(operation: QName) -> Query<'static> {
         let steps = Query::DEFAULT_STEPS;

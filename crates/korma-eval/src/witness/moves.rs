@@ -1,13 +1,18 @@
 //! What the search can do at an event, and how promising each move looks.
 
-use korma_base::prelude;
+use std::hash::BuildHasher;
+
+use korma_flatcurry::QName;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::Query;
 use super::forms::Scalar;
 use super::holes::{HoleId, Role, numbers};
 use super::search::Search;
+use crate::Place;
 use crate::heap::{Node, Ref};
-use crate::link::{Code, CodeId, FALSE, TRUE};
+use crate::link::{Code, CodeId, ConstructorId, FALSE, TRUE};
 use crate::machine::{Comparison, Demand, Event, Relation};
 
 #[derive(Clone, Copy, Debug)]
@@ -16,6 +21,8 @@ pub(super) enum Move {
     Choose(u32),
     /// Gives a hole one of its forms.
     Fill(HoleId, u32),
+    /// Starts a string with the one that it is compared with.
+    Spell(HoleId),
     /// Gives an unknown number its value.
     Set(Ref, Node),
     /// Answers a comparison.
@@ -30,15 +37,25 @@ pub(super) struct Offer {
     pub key: Key,
     /// Added to the size of the call.
     pub cost: u32,
-    /// 1 if it leads towards a hint, and 2 if it fails at once.
-    pub urgency: u8,
+    pub urgency: Urgency,
+    /// Whether the code that waits for the move holds a hint.
+    is_relevant: bool,
+}
+
+/// What the program does right after a move.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Urgency {
+    None,
+    NearsHint,
+    Fails,
 }
 
 /// Moves with the same key are likely to have the same effect.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Key {
     site: Option<CodeId>,
     role: Option<Role>,
+    /// What the hole is compared with.
     value: i64,
     variant: u32,
 }
@@ -46,6 +63,8 @@ pub(super) struct Key {
 /// The first is the plainest.
 pub(super) type Offers = SmallVec<[Offer; 4]>;
 
+/// How many of the cases that wait for a value are searched for hints.
+const NEAREST_CASES: usize = 3;
 const FLOATS: [f64; 6] = [0.0, 1.0, -1.0, 0.5, 2.0, 1.0e17];
 /// Tried besides the plainest few, if they are in range.
 const LARGER_INTEGERS: [i64; 3] = [3, 10, 1000];
@@ -54,166 +73,214 @@ const OTHER_CHARS: [char; 4] = ['A', '0', ' ', '\n'];
 impl Offer {
     /// Multiplies the rank of the move, so a higher one waits longer.
     pub fn weight(&self) -> u32 {
-        if self.urgency > 0 { 1 } else { 2 }
+        match self.urgency {
+            Urgency::Fails | Urgency::NearsHint => 1,
+            Urgency::None if self.is_relevant => 2,
+            Urgency::None => 6,
+        }
+    }
+
+    fn new(action: Move, variant: u32) -> Offer {
+        let key = Key { variant, ..Key::default() };
+        Offer { action, key, cost: 1, urgency: Urgency::None, is_relevant: false }
     }
 }
 
 impl Search<'_, '_> {
     pub fn offers(&mut self, event: Event) -> Offers {
-        let site = self.machine.waiting_code();
-        let offer = |action, variant| {
-            let key = Key { site, role: None, value: 0, variant };
-            Offer { action, key, cost: 1, urgency: 0 }
-        };
-        match event {
-            Event::Choice(count) => (0..count).map(|n| offer(Move::Choose(n), n)).collect(),
+        let numbered =
+            |count, action: fn(u32) -> Move| (0..count).map(|n| Offer::new(action(n), n)).collect();
+        let (mut offers, hole): (Offers, _) = match event {
+            Event::Choice(count) => (numbered(count, Move::Choose), None),
             Event::Done(value) => {
-                let count = self.observable(value).len() as u32;
-                (0..count).map(|n| offer(Move::Observe(n), n)).collect()
+                (numbered(self.observable(value).len() as u32, Move::Observe), None)
             }
-            Event::Demand(Demand::Comparison(comparison)) => self.answers(comparison, site),
-            Event::Demand(Demand::Value { unknown, near }) => match self.hole_at(unknown) {
-                Some(hole) => self.values(hole, near, site),
-                None => Offers::new(),
-            },
-            _ => Offers::new(),
-        }
-    }
-
-    fn values(&mut self, id: HoleId, near: Option<Node>, site: Option<CodeId>) -> Offers {
-        let hole = self.holes.get(id);
-        let key = |value, variant| Key { site, role: Some(hole.role), value, variant };
-        if let Some(scalar) = self.forms.scalar(hole.ty) {
-            let nodes = (0..).zip(self.scalars(hole.node, scalar, near));
-            let offer = |(n, node)| Offer {
-                action: Move::Set(hole.node, node),
-                key: key(0, n),
-                cost: 4 * n,
-                urgency: 0,
-            };
-            return nodes.map(offer).collect();
-        }
-        let forms = self.forms.of(hole.ty);
-        let mut offers = Offers::new();
-        for (index, form) in (0..).zip(forms.iter()) {
-            let constructor = self.machine.linker.constructor_id(form.name);
-            let urgency = match (form.dictionaries.is_none(), self.machine.waiting_case()) {
-                (true, Some(case)) if near.is_none() => self.urgency(case, constructor),
-                _ => 0,
-            };
-            let cost = form.fields.len().min(2) as u32;
-            offers.push(Offer { action: Move::Fill(id, index), key: key(0, index), cost, urgency });
-        }
-        if self.machine.is_reading_char() && forms.first().is_some_and(|f| f.name == prelude!("[]"))
-        {
-            offers.reverse();
+            Event::Demand(Demand::Comparison(comparison))
+                if let Some(hole) = self.hole_at(comparison.unknown) =>
+            {
+                (self.answers(hole, comparison), Some(hole))
+            }
+            Event::Demand(Demand::Value { unknown, near })
+                if let Some(hole) = self.hole_at(unknown) =>
+            {
+                match self.forms.scalar(self.holes.get(hole).ty) {
+                    Some(scalar) => (self.scalars(unknown, scalar, near), Some(hole)),
+                    None => (self.fillings(hole), Some(hole)),
+                }
+            }
+            _ => (Offers::new(), None),
+        };
+        let waiting = self.machine.waiting_codes().take(NEAREST_CASES);
+        let sites: SmallVec<[CodeId; NEAREST_CASES]> =
+            waiting.map(|code| self.machine.origin(code)).collect();
+        let is_relevant = sites.iter().any(|&code| self.leads_to_hint(code));
+        for offer in &mut offers {
+            offer.key.site = sites.first().copied();
+            offer.key.role = hole.map(|hole| self.holes.get(hole).role);
+            offer.is_relevant = is_relevant;
         }
         offers
     }
 
-    fn scalars(&self, unknown: Ref, scalar: Scalar, near: Option<Node>) -> SmallVec<[Node; 8]> {
-        let mut nodes = SmallVec::<[Node; 8]>::new();
-        let mut add = |node| {
-            if !nodes.contains(&node) {
-                nodes.push(node);
+    fn fillings(&mut self, hole: HoleId) -> Offers {
+        let (ty, case) = (self.holes.get(hole).ty, self.machine.waiting_case());
+        let mut offers = Offers::new();
+        for (index, form) in (0..).zip(self.forms.of(ty).iter()) {
+            let urgency = match case.filter(|_| form.dictionaries.is_none()) {
+                Some(case) => self.urgency(case, self.machine.linker.constructor_id(form.name)),
+                None => Urgency::None,
+            };
+            let cost = form.fields.len().min(2) as u32;
+            offers.push(Offer { cost, urgency, ..Offer::new(Move::Fill(hole, index), index) });
+        }
+        if ty == self.forms.typing.types.string() {
+            if self.machine.is_reading_char() {
+                offers.reverse();
+            } else if let Some(string) = self.machine.compared_string() {
+                let mut offer = Offer::new(Move::Spell(hole), u32::MAX);
+                offer.key.value = FxBuildHasher.hash_one(string) as i64;
+                offers.push(offer);
+            }
+        }
+        offers
+    }
+
+    fn scalars(&self, unknown: Ref, scalar: Scalar, near: Option<Node>) -> Offers {
+        let nodes: Vec<Node> = match (scalar, near) {
+            (Scalar::Float, Some(Node::Float(value))) if value.is_finite() => FLOATS
+                .into_iter()
+                .chain([value, value + 1.0, value - 1.0])
+                .map(Node::Float)
+                .collect(),
+            (Scalar::Float, _) => FLOATS.map(Node::Float).into(),
+            (Scalar::Char, _) => {
+                let others = OTHER_CHARS.map(|c| i64::from(u32::from(c)));
+                self.admitted(unknown, scalar, 2, &others)
+                    .map(|code| Node::Char(code as u32))
+                    .collect()
+            }
+            (Scalar::Int, _) => {
+                let near = near
+                    .and_then(|node| if let Node::Int(value) = node { Some(value) } else { None });
+                let others: Vec<i64> = LARGER_INTEGERS.into_iter().chain(near).collect();
+                self.admitted(unknown, scalar, 4, &others).map(Node::Int).collect()
             }
         };
-        if scalar == Scalar::Float {
-            FLOATS.into_iter().for_each(|value| add(Node::Float(value)));
-            if let Some(Node::Float(value)) = near
-                && value.is_finite()
-            {
-                [value, value + 1.0, value - 1.0].into_iter().for_each(|v| add(Node::Float(v)));
-            }
-            return nodes;
-        }
+        let distinct = nodes.iter().enumerate().filter(|&(at, node)| !nodes[..at].contains(node));
+        let offer =
+            |(n, (_, &node))| Offer { cost: 4 * n, ..Offer::new(Move::Set(unknown, node), n) };
+        (0..).zip(distinct).map(offer).collect()
+    }
+
+    /// The plainest values of an unknown number, then those of `others` that it admits, and the
+    /// ends of its range.
+    fn admitted(
+        &self,
+        unknown: Ref,
+        scalar: Scalar,
+        plainest: usize,
+        others: &[i64],
+    ) -> impl Iterator<Item = i64> {
+        const FIRST_SURROGATE: i64 = 0xd800;
         let (low, high) = self.machine.range(unknown);
-        let plainest =
-            numbers(self.machine, unknown, scalar).take(if scalar == Scalar::Int { 4 } else { 2 });
-        let others: SmallVec<[i64; 8]> = match (scalar, near) {
-            (Scalar::Char, _) => OTHER_CHARS.iter().map(|&c| i64::from(u32::from(c))).collect(),
-            (_, Some(Node::Int(value))) => LARGER_INTEGERS.into_iter().chain([value]).collect(),
-            _ => LARGER_INTEGERS.into_iter().collect(),
-        };
-        let ends = [low, high].into_iter().filter(|end| (1..0xd800).contains(&end.abs()));
-        for value in plainest
-            .chain(others.into_iter().chain(ends).filter(|&v| self.machine.admits(unknown, v)))
-        {
-            add(if scalar == Scalar::Char { Node::Char(value as u32) } else { Node::Int(value) });
-        }
-        nodes
+        let ends = [low, high].into_iter().filter(|end| (1..FIRST_SURROGATE).contains(&end.abs()));
+        let others =
+            others.iter().copied().filter(move |&value| self.machine.admits(unknown, value));
+        numbers(self.machine, unknown, scalar).take(plainest).chain(others).chain(ends)
     }
 
     /// The answer that holds for the plainest value comes first, but a line of input ends.
-    fn answers(&mut self, comparison: Comparison, site: Option<CodeId>) -> Offers {
+    fn answers(&mut self, hole: HoleId, comparison: Comparison) -> Offers {
         let Comparison { unknown, relation, bound } = comparison;
-        let Some(hole) = self.hole_at(unknown).map(|id| self.holes.get(id)) else {
-            return Offers::new();
-        };
-        let scalar = self.forms.scalar(hole.ty).unwrap_or(Scalar::Int);
+        let scalar = self.forms.scalar(self.holes.get(hole).ty).unwrap_or(Scalar::Int);
         let plainest = numbers(self.machine, unknown, scalar).next().unwrap_or(bound);
+        let is_line_end =
+            scalar == Scalar::Char && bound == i64::from(b'\n') && self.call.progress.reads_chars;
         let holds_plainly = match relation {
-            Relation::Equal
-                if scalar == Scalar::Char && bound == 10 && self.call.progress.input.is_some() =>
-            {
-                true
-            }
-            Relation::Equal => plainest == bound,
+            Relation::Equal => plainest == bound || is_line_end,
             Relation::AtMost => plainest <= bound,
             Relation::AtLeast => plainest >= bound,
         };
-        let case = self.machine.waiting_case();
-        let mut offer = |holds: bool| {
-            let variant = relation as u32 * 2 + u32::from(holds);
-            let key = Key { site, role: Some(hole.role), value: bound, variant };
-            let urgency = case.map_or(0, |case| self.urgency_of_answer(case, comparison, holds));
-            Offer { action: Move::Assume(holds), key, cost: 1, urgency }
+        let offer = |holds: bool| {
+            let mut offer = Offer::new(Move::Assume(holds), relation as u32 * 2 + u32::from(holds));
+            offer.key.value = bound;
+            Offer { urgency: self.urgency_of_answer(bound, holds), ..offer }
         };
-        [offer(holds_plainly), offer(!holds_plainly)].into_iter().collect()
+        [holds_plainly, !holds_plainly].map(offer).into_iter().collect()
     }
 
-    fn urgency_of_answer(&mut self, case: u32, comparison: Comparison, holds: bool) -> u8 {
+    fn urgency_of_answer(&mut self, bound: i64, holds: bool) -> Urgency {
+        let Some(case) = self.machine.waiting_case() else {
+            return if holds && self.machine.is_dividing() {
+                Urgency::Fails
+            } else {
+                Urgency::None
+            };
+        };
         let linker = &self.machine.linker;
         let literals = &linker.case(case).literals;
         let is_bound = |pattern: CodeId| match linker.codes[pattern as usize] {
-            Code::Constant(Node::Int(value)) => value == comparison.bound,
-            Code::Constant(Node::Char(code)) => i64::from(code) == comparison.bound,
+            Code::Constant(Node::Int(value)) => value == bound,
+            Code::Constant(Node::Char(code)) => i64::from(code) == bound,
             _ => false,
         };
         match literals.iter().find(|&&(pattern, _)| is_bound(pattern)) {
-            Some(&(_, body)) if holds => self.leads_to_hint(body).into(),
-            Some(_) => 2,
+            Some(&(_, body)) if holds => self.urgency_of_branch(Some(body)),
+            Some(_) => Urgency::Fails,
             None if literals.is_empty() => {
-                self.urgency(case, Some(if holds { TRUE } else { FALSE })).min(1)
+                self.urgency(case, Some(if holds { TRUE } else { FALSE }))
             }
-            None => 0,
+            None => Urgency::None,
         }
     }
 
-    fn urgency(&mut self, case: u32, constructor: Option<u32>) -> u8 {
+    fn urgency(&mut self, case: u32, constructor: Option<ConstructorId>) -> Urgency {
         let case = self.machine.linker.case(case);
         let branch = case.constructors.iter().find(|branch| Some(branch.0) == constructor);
-        match branch.map(|branch| branch.1).or(case.default) {
-            Some(body) if matches!(self.machine.linker.codes[body as usize], Code::Failed) => 2,
-            Some(body) => self.leads_to_hint(body).into(),
-            None => 2,
+        self.urgency_of_branch(branch.map(|branch| branch.1).or(case.default))
+    }
+
+    fn urgency_of_branch(&mut self, body: Option<CodeId>) -> Urgency {
+        match body.filter(|&body| !matches!(self.machine.linker.codes[body as usize], Code::Failed))
+        {
+            Some(body) if self.leads_to_hint(body) => Urgency::NearsHint,
+            Some(_) => Urgency::None,
+            None => Urgency::Fails,
         }
     }
 
     fn leads_to_hint(&mut self, code: CodeId) -> bool {
-        if self.query.hints.is_empty() {
+        let Some(place) = self.machine.linker.place(code) else { return false };
+        if !self.hints.functions.contains(&place.function) {
             return false;
         }
-        if let Some(&known) = self.hinted.get(&code) {
+        if let Some(&known) = self.hints.codes.get(&code) {
             return known;
         }
-        let linker = &self.machine.linker;
-        let place = linker.place(code);
-        let leads =
-            self.query.hints.iter().any(|hint| place.is_some_and(|p| p.function == hint.function))
-                && (place.is_some_and(|place| self.query.hints.contains(&place))
-                    || linker.children(code).into_iter().any(|child| self.leads_to_hint(child)));
-        self.hinted.insert(code, leads);
+        let leads = self.hints.places.contains(&place)
+            || self
+                .machine
+                .linker
+                .children(code)
+                .into_iter()
+                .any(|child| self.leads_to_hint(child));
+        self.hints.codes.insert(code, leads);
         leads
+    }
+}
+
+/// The sites that the search steers towards.
+pub(super) struct Hints {
+    places: FxHashSet<Place>,
+    functions: FxHashSet<QName>,
+    /// Whether some code contains one.
+    codes: FxHashMap<CodeId, bool>,
+}
+
+impl Hints {
+    pub fn of(query: &Query) -> Hints {
+        let places: FxHashSet<Place> = query.hints.iter().copied().chain(query.target).collect();
+        let functions = places.iter().map(|place| place.function).collect();
+        Hints { places, functions, codes: FxHashMap::default() }
     }
 }

@@ -3,19 +3,16 @@
 //! Each run goes on to its end, and leaves the moves that it did not take to the [`Frontier`]. For
 //! the next run, the machine goes back to where the two part, and repeats only the rest.
 
-use korma_base::prelude;
-use korma_flatcurry::Term;
-use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::forms::Forms;
-use super::frontier::Frontier;
+use super::frontier::{Frontier, GroupId};
 use super::holes::{HoleId, Holes, HolesMark, Position};
-use super::moves::{Move, Offer};
+use super::moves::{Hints, Move, Urgency};
 use super::observe::Observation;
 use super::{Query, Witness};
 use crate::heap::{ARGUMENT_ENV, Node, ROOT_ENV, Ref};
-use crate::link::CodeId;
-use crate::machine::{Answer, Asked, Checkpoint, Demand, Event, Machine};
+use crate::machine::{Checkpoint, Demand, Event, Machine};
 use crate::typing::{TypeId, Usage};
 use crate::{Limits, Question};
 
@@ -26,8 +23,7 @@ pub(super) struct Search<'a, 'p> {
     pub usage: Usage,
     pub holes: Holes,
     pub call: Call,
-    /// Whether some code contains one of the query's hints.
-    pub hinted: FxHashMap<CodeId, bool>,
+    pub hints: Hints,
     /// The steps that are left.
     pub fuel: u64,
     /// All moves that were ever offered.
@@ -52,8 +48,10 @@ pub(super) struct Progress {
     pub result: TypeId,
     pub stage: Stage,
     pub input: Option<HoleId>,
+    /// Whether the program has read single characters from a handle.
+    pub reads_chars: bool,
     /// How many file names have been made up.
-    names: u32,
+    pub names: u32,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -75,6 +73,8 @@ struct Edge {
     /// How many moves come before it.
     depth: u32,
     action: Move,
+    /// The costs of this move and of those before it.
+    size: u32,
 }
 
 /// The state at an event that has several moves.
@@ -88,10 +88,15 @@ struct Decision {
     progress: Progress,
 }
 
-/// While other calls wait, one run gets at most this share of all steps.
-const RUNS_AT_LEAST: u64 = 6;
-/// What a decision and the start of a run cost, in steps of the machine.
-const STEPS_PER_DECISION: u64 = 12;
+/// While other calls wait, a stretch without a decision gets at most this share of the steps that
+/// are left. It may never end.
+const SHARE_OF_A_STRETCH: u64 = 3;
+/// The search ends early if it meets no new kind of move for this long, or an eighth of its steps.
+const LEAST_PATIENCE: u64 = 20_000;
+/// A longer run pauses at its next decision.
+const STEPS_PER_TURN: u64 = 30_000;
+/// What the search's own work on an event costs, in steps of the machine.
+const STEPS_PER_EVENT: u64 = 12;
 /// The most decisions in one run, which bounds the size of a witness.
 const LONGEST_PATH: usize = 400;
 
@@ -104,21 +109,26 @@ impl<'a, 'p> Search<'a, 'p> {
         query: &'a Query<'a>,
         usage: Usage,
     ) -> Search<'a, 'p> {
-        let (holes, call, hinted, tree, path, frontier) = Default::default();
-        let fuel = query.steps;
-        Search { machine, forms, query, usage, holes, call, hinted, fuel, tree, path, frontier }
+        let (holes, call, tree, path, frontier) = Default::default();
+        let (hints, fuel) = (Hints::of(query), query.steps);
+        Search { machine, forms, query, usage, holes, call, hints, fuel, tree, path, frontier }
     }
 
     pub fn run(mut self) -> Option<Witness> {
         let (parameters, _) = self.forms.typing.types.split(self.usage.ty, usize::MAX);
         parameters.iter().all(|&ty| self.forms.has_values(ty)).then_some(())?;
         let mut next = ROOT;
-        while self.fuel > 0 {
+        let patience = LEAST_PATIENCE.max(self.query.steps / 8);
+        let (mut kinds, mut fuel_at_discovery) = (0, self.fuel);
+        while self.fuel > 0 && fuel_at_discovery - self.fuel < patience {
             if let Some(candidate) = self.run_through(next).and_then(|f| self.candidate(f)) {
                 self.path.clear();
                 if let Some(witness) = self.confirm(candidate) {
                     return Some(witness);
                 }
+            }
+            if self.frontier.kinds() > kinds {
+                (kinds, fuel_at_discovery) = (self.frontier.kinds(), self.fuel);
             }
             next = self.frontier.pop()?;
         }
@@ -132,34 +142,43 @@ impl<'a, 'p> Search<'a, 'p> {
     /// Repeats the moves up to `edge`, and goes on to the end. Gives the fault, if that is one.
     fn run_through(&mut self, edge: EdgeId) -> Option<u32> {
         let mut repeated = self.go_back_towards(edge);
-        let mut last = ROOT;
-        let mut event = self.path.last().map(|decision| decision.event);
-        let mut allowance = self.query.steps / RUNS_AT_LEAST;
-        if event.is_some() {
-            last = self.path.pop()?.parent;
-        }
+        let (mut event, mut last) = match self.path.pop() {
+            Some(decision) => (decision.event, decision.parent),
+            None => (self.run_to_decision()?, ROOT),
+        };
+        let mut fuel_at_start = self.fuel;
         loop {
-            let current = match event.take() {
-                Some(event) => event,
-                None => self.run_machine(&mut allowance, !repeated.is_empty()),
-            };
-            self.fuel = self.fuel.checked_sub(STEPS_PER_DECISION).or_else(|| {
-                self.fuel = 0;
-                None
-            })?;
-            if let Event::Fault(fault) = current {
+            if let Event::Fault(fault) = event {
                 return Some(fault);
             }
-            if self.follow_through(current)? {
-                continue;
-            }
-            let chosen = match repeated.pop() {
-                Some(edge) => edge,
-                None => self.decide(current, last)?,
+            self.note_decision(event, last);
+            last = match repeated.pop() {
+                Some(edge) => {
+                    fuel_at_start = self.fuel;
+                    edge
+                }
+                None => {
+                    let has_had_its_turn = fuel_at_start - self.fuel > STEPS_PER_TURN;
+                    self.decide(event, last, has_had_its_turn)?
+                }
             };
-            self.note_decision(current, last);
-            self.make(current, self.tree[chosen as usize].action)?;
-            last = chosen;
+            self.make(event, self.tree[last as usize].action)?;
+            event = self.run_to_decision()?;
+        }
+    }
+
+    /// Runs to a fault, or to an event that has several moves. `None` if the run ends otherwise.
+    fn run_to_decision(&mut self) -> Option<Event> {
+        let reserved =
+            if self.frontier.is_empty() { 0 } else { self.fuel - self.fuel / SHARE_OF_A_STRETCH };
+        loop {
+            self.fuel = self.fuel.saturating_sub(STEPS_PER_EVENT);
+            self.machine.fuel = self.fuel.checked_sub(reserved).filter(|&granted| granted > 0)?;
+            let event = self.machine.run();
+            self.fuel = reserved + self.machine.fuel;
+            if !self.follow_through(event)? {
+                return Some(event);
+            }
         }
     }
 
@@ -203,20 +222,6 @@ impl<'a, 'p> Search<'a, 'p> {
         self.call = Call { arguments, progress, ..Call::default() };
     }
 
-    fn run_machine(&mut self, allowance: &mut u64, is_repeating: bool) -> Event {
-        let is_unbounded = is_repeating || self.frontier.is_empty();
-        let granted = if is_unbounded { self.fuel } else { self.fuel.min(*allowance) };
-        self.machine.fuel = granted;
-        let event = self.machine.run();
-        let used = granted - self.machine.fuel;
-        self.fuel -= used;
-        if !is_unbounded {
-            *allowance -= used;
-        }
-        self.machine.fuel = self.fuel;
-        event
-    }
-
     /// Deals with an event that leaves no choice. `None` ends the run, and `false` asks for a move.
     fn follow_through(&mut self, event: Event) -> Option<bool> {
         match event {
@@ -230,6 +235,7 @@ impl<'a, 'p> Search<'a, 'p> {
             Event::Ask(asked) => self.answer(asked)?,
             Event::Demand(Demand::Name(unknown)) => self.make_up_name(unknown)?,
             Event::Demand(Demand::Value { unknown, .. }) => {
+                self.call.progress.reads_chars |= self.machine.is_reading_char();
                 let hole = self.hole_at(unknown)?;
                 let ty = self.holes.get(hole).ty;
                 if self.forms.scalar(ty).is_some() || self.forms.of(ty).len() != 1 {
@@ -238,7 +244,7 @@ impl<'a, 'p> Search<'a, 'p> {
                 self.holes.fill(self.machine, self.forms, hole, 0);
             }
             Event::Done(value) => return self.go_on_with(value),
-            Event::Demand(_) | Event::Choice(_) => return Some(false),
+            Event::Demand(_) | Event::Choice(_) | Event::Fault(_) => return Some(false),
             _ => return None,
         }
         Some(true)
@@ -251,75 +257,29 @@ impl<'a, 'p> Search<'a, 'p> {
         }
     }
 
-    /// The answer is a hole. But no file has the empty name.
-    fn answer(&mut self, asked: Asked) -> Option<()> {
-        let question = self.machine.question(asked.name, asked.arguments).ok()?;
-        let is_nameless = question.arguments.first() == Some(&Term::string(""));
-        let ty = match asked.function {
-            Some(function) => {
-                let typing = &mut self.forms.typing;
-                let function =
-                    typing.program.function(self.machine.linker.function_name(function))?;
-                let signature = typing.signature(function);
-                let (_, action) = typing.types.split(signature.ty, usize::MAX);
-                let result = *typing.types.arguments(action).first()?;
-                typing.types.ground(result)
-            }
-            None => self.forms.typing.types.string(),
-        };
-        let is_test = self.forms.typing.types.is(ty, prelude!("Bool"));
-        if is_nameless && !is_test && question.is_about_file() {
-            self.machine.refuse(asked, "the file name is empty");
-            return Some(());
-        }
-        self.forms.has_values(ty).then_some(())?;
-        let hole = self.add_root_hole(ty, self.call.arguments.len() + self.call.questions.len());
-        if is_nameless && is_test {
-            self.holes.fill(self.machine, self.forms, hole, 0);
-        }
-        let value = self.holes.get(hole).node;
-        self.machine.answers.push(Answer { question: question.clone(), value });
-        self.call.questions.push((question, hole));
-        Some(())
-    }
-
-    /// Each name starts with a letter of its own.
-    fn make_up_name(&mut self, unknown: Ref) -> Option<()> {
-        let hole = self.hole_at(unknown)?;
-        (self.holes.get(hole).ty == self.forms.typing.types.string()).then_some(())?;
-        let first = self.holes.fill(self.machine, self.forms, hole, 1);
-        let letter = u32::from('a') + self.call.progress.names % 26;
-        self.machine.heap.set(self.holes.get(first).node, Node::Char(letter));
-        self.call.progress.names += 1;
-        Some(())
-    }
-
-    /// Takes the most promising move, and queues the others.
-    fn decide(&mut self, event: Event, parent: EdgeId) -> Option<EdgeId> {
+    /// Takes the most promising move, and queues the others. A run that pauses queues them all.
+    fn decide(&mut self, event: Event, parent: EdgeId, pauses: bool) -> Option<EdgeId> {
         (self.path.len() < LONGEST_PATH).then_some(())?;
         let offers = self.offers(event);
-        let preferred = self.preferred(&offers)?;
-        let (depth, size) = (self.path.len() as u32, self.holes.size());
-        let first = self.tree.len() as EdgeId;
-        for (position, offer) in offers.iter().enumerate() {
-            self.tree.push(Edge { parent, depth, action: offer.action });
-            match position == preferred {
-                true => self.frontier.note_taken(offer),
-                false => self.frontier.push(offer, size, first + position as EdgeId),
+        let groups: SmallVec<[GroupId; 4]> =
+            offers.iter().map(|offer| self.frontier.group_of(offer)).collect();
+        // The plainest, unless another is urgent and has never been taken.
+        let urgency = |at: usize| {
+            if self.frontier.is_new(groups[at]) { offers[at].urgency } else { Urgency::None }
+        };
+        let preferred = (0..offers.len()).rev().max_by_key(|&at| urgency(at))?;
+        let size = self.tree.get(parent as usize).map_or(0, |edge| edge.size);
+        let (depth, first) = (self.path.len() as u32 - 1, self.tree.len() as EdgeId);
+        for (position, (offer, group)) in offers.iter().zip(groups).enumerate() {
+            let size = size + if position == 0 { 0 } else { offer.cost.max(1) };
+            self.tree.push(Edge { parent, depth, action: offer.action, size });
+            match position == preferred && !pauses {
+                true => self.frontier.note_taken(group),
+                false => self.frontier.push(group, size, first + position as EdgeId),
             }
         }
         self.fuel = self.fuel.saturating_sub(2 * offers.len() as u64);
-        Some(first + preferred as EdgeId)
-    }
-
-    /// The plainest, unless another is urgent and new.
-    fn preferred(&self, offers: &[Offer]) -> Option<usize> {
-        let urgency = |offer: &Offer| match offer.urgency {
-            0 => 0,
-            _ if self.frontier.times_taken(&offer.key) > 0 => 0,
-            urgency => urgency,
-        };
-        (0..offers.len()).rev().max_by_key(|&position| urgency(&offers[position]))
+        (!pauses).then_some(first + preferred as EdgeId)
     }
 
     fn note_decision(&mut self, event: Event, parent: EdgeId) {
@@ -339,6 +299,10 @@ impl<'a, 'p> Search<'a, 'p> {
             (_, Move::Choose(alternative)) => self.machine.choose(alternative),
             (_, Move::Fill(hole, form)) => {
                 _ = self.holes.fill(self.machine, self.forms, hole, form)
+            }
+            (_, Move::Spell(hole)) => {
+                let string = self.machine.compared_string()?;
+                self.spell(hole, &string);
             }
             (_, Move::Set(unknown, node)) => self.machine.heap.set(unknown, node),
             (Event::Demand(Demand::Comparison(comparison)), Move::Assume(holds)) => {

@@ -53,7 +53,11 @@ impl Search<'_, '_> {
             let modules: Vec<&str> = writer.missing.iter().map(|module| module.as_str()).collect();
             text = format!("{text} -- after :add {}", modules.join(" "));
         }
-        Some(candidate.script.comment().map_or(text.clone(), |comment| format!("{text} {comment}")))
+        let mut script = candidate.script.clone();
+        for ((_, answer), &ty) in script.answers.iter_mut().zip(&candidate.answer_types) {
+            *answer = writer.with_empty_strings(answer, ty);
+        }
+        Some(script.comment().map_or(text.clone(), |comment| format!("{text} {comment}")))
     }
 
     /// For each argument, and then for the result: whether it needs its type.
