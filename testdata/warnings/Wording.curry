@@ -1,8 +1,7 @@
 -- One operation for each way in which a warning is put into words.
 module Wording where
 
-import Data.List  (maximum)
-import Data.Maybe (fromJust)
+import Data.List (maximum)
 
 data Shape = Circle { radius :: Int } | Square { side :: Int } | Dot
 
@@ -15,7 +14,7 @@ emptyArgument :: IO ()
 emptyArgument = withLine (\s -> maximum s)
 
 otherConstructor :: IO ()
-otherConstructor = withLine (\s -> fromJust (lookup s [("a", 'a')]))
+otherConstructor = withLine (\s -> radius (if null s then Dot else Circle 1))
 
 condition :: IO ()
 condition = withLine (\s -> s !! 2)

@@ -146,7 +146,7 @@ fn a_function_that_is_passed_on_is_shown_with_the_call_that_gets_it() {
     check(
         r#"
 initials :: IO ()
-initials = getLine >>= putStrLn . map head . lines -- expect: fails "`map head` may lead to `head []`"
+initials = getLine >>= putStrLn . map head . lines . (++ "\n") -- expect: fails "`map head` may lead to `head []`"
 "#,
     );
 }
