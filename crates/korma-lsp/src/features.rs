@@ -8,16 +8,9 @@ mod hover;
 mod navigate;
 mod symbols;
 
-use korma_db::{Database, File, Format};
-
 pub(crate) use self::diagnostics::diagnostics;
 pub(crate) use self::fix::fixes;
 pub(crate) use self::hints::hints;
 pub(crate) use self::hover::hover;
 pub(crate) use self::navigate::definition;
 pub(crate) use self::symbols::symbols;
-
-fn syntax_options(db: &Database, file: File) -> korma_syntax::Options {
-    let literate = Format::of(file.path(db)) == Some(Format::Literate);
-    korma_syntax::Options { literate, defines: db.options().defines.clone() }
-}

@@ -16,7 +16,7 @@ pub(super) fn doc_comment(db: &Database, file: File, start: u32) -> Option<Strin
     if !words.all(is_first) {
         return None;
     }
-    let comments = korma_syntax::comments(text, &super::syntax_options(db, file));
+    let comments = korma_syntax::comments(text, &file.syntax_options(db));
     let (before, after) = comments.split_at(comments.partition_point(|it| it.span.start < start));
     let line_end = start + line_after(text, start).len() as u32;
     let behind = after.first().filter(|it| it.span.start < line_end && points_back(it));

@@ -77,7 +77,7 @@ fn complete(
     around.retain(|it| accepts(it.span) && patterns_are_sound(it));
     around.sort_by_key(|it| it.span.end - it.span.start);
     let (found, cases) = around.iter().find_map(|it| Some((it, speller.missing_cases(it)?)))?;
-    let options = super::syntax_options(db, file);
+    let options = file.syntax_options(db);
     let (offset, text) = insertion(file.text(db).as_str(), &options, found, &cases)?;
     let place = Place { file, span: Span { start: offset, end: offset } };
     let location = workspace.locator().locate(place)?;

@@ -105,6 +105,14 @@ fn guards_that_may_fall_through_cover_nothing() {
 }
 
 #[test]
+fn a_fix_is_tried_on_the_branches_that_are_compiled() {
+    check(&[(
+        "case",
+        "{-# LANGUAGE CPP #-}\n#ifdef __PAKCS__\nf b = case b of { True -> 1«\n                  ; False -> …» }\n#endif\n",
+    )]);
+}
+
+#[test]
 fn literate_files_stay_literate() {
     let mut client = Client::start("");
     check_in(
