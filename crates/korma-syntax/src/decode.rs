@@ -25,7 +25,8 @@ pub fn decode(bytes: &[u8]) -> Result<String, Diagnostic> {
         return Err(not_text("this file is not text: it contains zero bytes")
             .with_note("UTF-16 is recognised only by its byte-order mark"));
     }
-    Ok(text)
+    // With carriage returns alone as line ends, the first comment would swallow the whole file.
+    Ok(if text.contains('\n') { text } else { text.replace('\r', "\n") })
 }
 
 pub(crate) fn too_large() -> Diagnostic {

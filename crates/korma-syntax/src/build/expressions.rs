@@ -42,7 +42,10 @@ impl Builder<'_> {
             None => keyword,
         };
         let message = "the `do` block before this ends with a binding, not with an expression";
-        fail(error(end, message).with_label(last, "its last statement").with_help(
+        let error = error(end, message)
+            .with_label(last, "its last statement")
+            .with_note("a line that is indented further than a statement continues that statement");
+        fail(error.with_help(
             "add a last line such as `return ()`, in the column of the other statements",
         ))
     }

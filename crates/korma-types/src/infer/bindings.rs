@@ -114,6 +114,7 @@ impl Checker<'_> {
                     takes,
                     given,
                     noun: "parameter",
+                    help: "the signature needs an arrow for each parameter",
                 };
                 self.report_excess(excess, clash);
                 (self.table.fresh(), self.table.fresh())

@@ -105,8 +105,9 @@ impl Checker<'_> {
         for (takes, argument) in arguments.enumerate() {
             let (parameter, result) = self.table.split_function(ty).unwrap_or_else(|clash| {
                 let name = self.name_of(&function);
+                let help = "look for missing parentheses, or a line that is indented too far";
                 let excess =
-                    Excess { span, name, ty: function_type, takes, given, noun: "argument" };
+                    Excess { span, name, ty: function_type, takes, given, noun: "argument", help };
                 self.report_excess(excess, clash);
                 (self.table.fresh(), self.table.fresh())
             });

@@ -127,7 +127,8 @@ impl Checker<'_> {
             };
             match clash {
                 Clash::Rigid(rigid) => this.too_general(rigid, excess.span, message),
-                _ => Diagnostic::error(codes::TYPE_MISMATCH, excess.span, message),
+                _ => Diagnostic::error(codes::TYPE_MISMATCH, excess.span, message)
+                    .with_help(excess.help),
             }
         });
     }
@@ -194,4 +195,5 @@ pub(super) struct Excess {
     pub takes: usize,
     pub given: usize,
     pub noun: &'static str,
+    pub help: &'static str,
 }

@@ -31,8 +31,8 @@ fn a_mismatch_shows_where_each_type_comes_from() {
 #[test]
 fn counts_arguments() {
     assert_eq!(
-        explain("f = not True False -- error: type-mismatch"),
-        ["`not` has 2 arguments, but its type `Bool -> Bool` takes only 1"]
+        explain("f = not True False -- error: type-mismatch")[0],
+        "`not` has 2 arguments, but its type `Bool -> Bool` takes only 1"
     );
     assert_eq!(
         explain("f :: Bool\nf = elem 'a' -- error: type-mismatch").last().unwrap(),

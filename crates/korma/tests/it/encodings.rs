@@ -42,6 +42,7 @@ fn encodings_and_line_ends_do_not_matter() {
         ("UTF-16LE", utf16(PROGRAM, u16::to_le_bytes)),
         ("UTF-16BE with CRLF", utf16(&crlf, u16::to_be_bytes)),
         ("CRLF", crlf.clone().into_bytes()),
+        ("CR", PROGRAM.replace('\n', "\r").into_bytes()),
         ("no final newline", PROGRAM.trim_end().into()),
         ("Latin-1", single_bytes(PROGRAM, b'\'')),
         ("Windows-1252", single_bytes(PROGRAM, 0x92)),
