@@ -192,6 +192,7 @@ fn numbers_are_exact_or_ieee() {
             ("[f (-7) 2 | f <- [div, mod, quot, rem]]", "[-4, 1, -3, -1]"),
             ("[f (0 - 10 ^ 20) (10 ^ 19 * 3) | f <- [div, quot]]", "[-4, -3]"),
             ("case 2 ^ 64 of { 18446744073709551616 -> 'y'; _ -> 'n' }", "'y'"),
+            ("let nan = log (-1.0) in (nan == nan, nan =:= nan)", "(False, True)"),
             ("1 `mod` 0", "division by zero"),
             ("1.0 / 0.0", "division by zero"),
             ("sqrt (-1.0)", "the square root of a negative number"),

@@ -176,6 +176,7 @@ fn input_is_scripted_and_nothing_is_written() {
     check_main(
         r#"
 import System.Environment
+import System.IO
 echo :: IO ()
 echo = getLine >> getLine >>= putChar . head
 first :: IO ()
@@ -185,12 +186,19 @@ first = do
   putStrLn (lines text !! 0)
 home :: IO Char
 home = writeFile "/no/such/folder/log" "" >> fmap head (getEnv "HOME")
+connect :: String -> IO Handle
+connect external
+reply :: IO Int
+reply = connect "db" >>= \h -> hPutStrLn h "count" >> fmap read (hGetLine h)
+program :: IO Char
+program = fmap head getProgName
 guarded :: IO ()
 guarded = (getLine >>= putChar . head) `catch` print
 "#,
         &[
             ("echo", r#"echo -- given input "\n\n""#),
             ("first", r#"first -- given getArgs = ["a"]; readFile "a" = """#),
+            ("reply", r#"reply -- given connect "db" = Handle "\n""#),
             ("home", r#"home -- given getEnv "HOME" = """#),
         ],
     );
