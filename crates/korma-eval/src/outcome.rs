@@ -74,7 +74,7 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Limits {
-        Limits { steps: 300_000_000, depth: 4_000_000, bytes: 1 << 30 }
+        Limits { steps: 300_000_000, depth: 4_000_000, bytes: 512 << 20 }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Reads literals and data terms in Curry syntax, from the start of a text.
 
-use korma_base::{MAX_TREE_DEPTH, prelude, show_char};
+use korma_base::{MAX_TREE_DEPTH, show_char, sym};
 use korma_flatcurry::{BigInt, Literal, Program, QName, Symbol, Term};
 
 use crate::world::scripted_handle;
@@ -213,7 +213,7 @@ impl Names<'_> {
             Some((module, name)) => declared(Symbol::new(module), name),
             None if written == "Handle" && self.modules.is_empty() => Some((scripted_handle(), 1)),
             None => {
-                let mut modules = self.modules.iter().copied().chain([prelude!("()").module]);
+                let mut modules = self.modules.iter().copied().chain([sym!("Prelude")]);
                 modules.find_map(|module| declared(module, written))
             }
         }

@@ -1,11 +1,12 @@
 //! What a running program sees of the outside.
 
 use std::fmt;
-use std::io::{BufRead, Write};
+use std::fs::File;
+use std::io::{self, BufRead, Read, Write};
 use std::path::Path;
 
 use korma_base::{show_string, with_deep_stack};
-use korma_flatcurry::{Program, Symbol, Term};
+use korma_flatcurry::{Program, QName, Symbol, Term};
 
 use crate::reader::Reader;
 
@@ -52,7 +53,7 @@ pub struct Console<I, O, E> {
 
 /// The type and the constructor of a handle in an answer. `Handle "ok"` has this text to read, and
 /// drops what is written to it.
-pub(crate) fn scripted_handle() -> korma_flatcurry::QName {
+pub(crate) fn scripted_handle() -> QName {
     korma_base::prelude!("<handle>")
 }
 
@@ -185,7 +186,7 @@ impl fmt::Display for Question {
     }
 }
 
-fn qualified(name: korma_flatcurry::QName) -> String {
+fn qualified(name: QName) -> String {
     match name.module.as_str() {
         _ if name == scripted_handle() => "Handle".to_owned(),
         "Prelude" => name.name.to_string(),
@@ -209,15 +210,12 @@ fn trailing_comment(mut expression: &str) -> Option<&str> {
 }
 
 /// A file becomes a list in memory, so one that is endless or huge is refused.
-fn read_file(path: &str) -> std::io::Result<String> {
+fn read_file(path: &str) -> io::Result<String> {
     const LARGEST: u64 = 8 << 20;
     let mut bytes = Vec::new();
-    std::io::Read::read_to_end(
-        &mut std::io::Read::take(std::fs::File::open(path)?, LARGEST + 1),
-        &mut bytes,
-    )?;
+    File::open(path)?.take(LARGEST + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > LARGEST {
-        return Err(std::io::Error::other("the file is larger than 8 MiB"));
+        return Err(io::Error::other("the file is larger than 8 MiB"));
     }
     Ok(String::from_utf8_lossy(&bytes).into_owned())
 }

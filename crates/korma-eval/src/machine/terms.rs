@@ -1,6 +1,6 @@
 //! From terms to the heap and back, without recursion.
 
-use korma_base::prelude;
+use korma_base::{Symbol, prelude, sym};
 use korma_flatcurry::{Literal, QName, Term};
 use rustc_hash::FxHashMap;
 
@@ -247,5 +247,5 @@ pub(super) fn char_of(code: u32) -> char {
 }
 
 fn placeholder(name: &str) -> Term {
-    Term::Partial(QName::new(prelude!("_").module, korma_base::Symbol::new(name)), Vec::new())
+    Term::Partial(QName::new(sym!("Prelude"), Symbol::new(name)), Vec::new())
 }

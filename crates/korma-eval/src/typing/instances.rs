@@ -98,10 +98,9 @@ impl Typing<'_> {
             Some(Head::Name(name)) => Some(name),
             _ => None,
         };
-        let mut near = vec![wanted.map_or(dictionary.module, |name| name.module)];
-        near.extend(
-            [dictionary.module].iter().filter(|module| **module != near[0]).collect::<Vec<_>>(),
-        );
+        let mut near =
+            vec![wanted.map_or(dictionary.module, |name| name.module), dictionary.module];
+        near.dedup();
         let mut try_in = |typing: &mut Typing, module: Symbol| {
             typing.candidates(module, &prefix, wanted).into_iter().find_map(|instance| {
                 let mark = typing.types.mark();

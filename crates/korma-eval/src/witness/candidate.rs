@@ -50,8 +50,12 @@ impl Search<'_, '_> {
     pub fn confirm(&mut self, candidate: Candidate) -> Option<Witness> {
         let further =
             candidate.observations.iter().flat_map(Observation::arguments).map(|(term, _)| term);
-        let arguments = candidate.arguments.iter().filter(|argument| !argument.is_dictionary());
-        arguments.chain(further).all(|argument| self.is_total(argument)).then_some(())?;
+        candidate
+            .arguments
+            .iter()
+            .chain(further)
+            .all(|argument| self.is_total(argument))
+            .then_some(())?;
         let mut world = match candidate.script.comment() {
             Some(comment) => Script::from_comment(&comment, self.forms.typing.program)?.ok()?,
             None => Script::default(),
@@ -127,9 +131,11 @@ impl Search<'_, '_> {
 
     /// Whether an argument that calls functions has a value on all its branches.
     fn is_total(&mut self, argument: &Term) -> bool {
-        let is_own_total = |name: &korma_flatcurry::QName| name.module.as_str() == "Prelude";
-        if !matches!(argument, Term::Partial(name, _) if !is_own_total(name) && !argument.is_dictionary())
-        {
+        if argument.is_dictionary() {
+            return true;
+        }
+        // The functions that are taken from the Prelude are known to be total.
+        if !matches!(argument, Term::Partial(name, _) if name.module.as_str() != "Prelude") {
             return argument.children().iter().all(|child| self.is_total(child));
         }
         self.machine.reset(Limits { steps: STEPS_FOR_AN_ARGUMENT, ..LIMITS });

@@ -6,7 +6,7 @@
 
 use std::rc::Rc;
 
-use korma_base::prelude;
+use korma_base::{prelude, sym};
 use korma_flatcurry::{Origin, QName, Term, Visibility};
 use rustc_hash::FxHashMap;
 
@@ -257,7 +257,7 @@ impl<'p> Forms<'p> {
     /// The public operations of the module that declares a type.
     fn operations_of(&mut self, ty: TypeId) -> Vec<QName> {
         let Head::Name(name) = self.typing.types.head(ty) else { return Vec::new() };
-        if name.module == prelude!("()").module {
+        if name.module == sym!("Prelude") {
             return Vec::new();
         }
         let program = self.typing.program;

@@ -44,10 +44,12 @@ pub struct Query<'a> {
     /// A site that must be on the failure's chain.
     pub target: Option<Place>,
     /// A test that the arguments must pass. They are those of [`Witness::arguments`].
-    pub accept: Option<&'a dyn Fn(&[Term]) -> bool>,
+    pub accept: Option<Filter<'a>>,
     /// The search ends sooner if it stops reaching new code.
     pub steps: u64,
 }
+
+pub type Filter<'a> = &'a dyn Fn(&[Term]) -> bool;
 
 /// A call that was run and failed.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -62,7 +64,7 @@ pub struct Witness {
 }
 
 impl Query<'_> {
-    pub const DEFAULT_STEPS: u64 = 160_000;
+    pub const DEFAULT_STEPS: u64 = 120_000;
 
     pub fn new(operation: QName) -> Query<'static> {
         let steps = Query::DEFAULT_STEPS;

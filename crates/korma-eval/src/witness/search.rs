@@ -91,8 +91,8 @@ struct Decision {
 /// While other calls wait, a stretch without a decision gets at most this share of the steps that
 /// are left. It may never end.
 const SHARE_OF_A_STRETCH: u64 = 3;
-/// The search ends early if it meets no new kind of move for this long, or an eighth of its steps.
-const LEAST_PATIENCE: u64 = 20_000;
+/// With fewer kinds of move than this, combining them is likely to pay.
+const FEW_KINDS: usize = 64;
 /// A longer run pauses at its next decision.
 const STEPS_PER_TURN: u64 = 30_000;
 /// What the search's own work on an event costs, in steps of the machine.
@@ -118,9 +118,8 @@ impl<'a, 'p> Search<'a, 'p> {
         let (parameters, _) = self.forms.typing.types.split(self.usage.ty, usize::MAX);
         parameters.iter().all(|&ty| self.forms.has_values(ty)).then_some(())?;
         let mut next = ROOT;
-        let patience = LEAST_PATIENCE.max(self.query.steps / 8);
         let (mut kinds, mut fuel_at_discovery) = (0, self.fuel);
-        while self.fuel > 0 && fuel_at_discovery - self.fuel < patience {
+        while self.fuel > 0 && fuel_at_discovery - self.fuel < self.patience() {
             if let Some(candidate) = self.run_through(next).and_then(|f| self.candidate(f)) {
                 self.path.clear();
                 if let Some(witness) = self.confirm(candidate) {
@@ -137,6 +136,12 @@ impl<'a, 'p> Search<'a, 'p> {
 
     pub fn add_root_hole(&mut self, ty: TypeId, number: usize) -> HoleId {
         self.holes.add(self.machine, self.forms, ty, Position::Root(ty, number as u32))
+    }
+
+    /// How many steps may pass without a new kind of move.
+    fn patience(&self) -> u64 {
+        let steps = self.query.steps.max(Query::DEFAULT_STEPS);
+        if self.frontier.kinds() < FEW_KINDS { steps / 4 } else { steps / 12 }
     }
 
     /// Repeats the moves up to `edge`, and goes on to the end. Gives the fault, if that is one.

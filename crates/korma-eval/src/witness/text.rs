@@ -153,8 +153,8 @@ impl Writer<'_, '_> {
                     || observation.arguments().any(|(term, _)| calls(term, &|called| called.name.as_str() == name))
             })
         };
-        let names = (0..).map(|primes| format!("f{}", "'".repeat(primes)));
-        Symbol::new(&names.into_iter().find(|name| !is_used(name)).unwrap_or_default())
+        let mut names = (0..).map(|primes| format!("f{}", "'".repeat(primes)));
+        Symbol::new(&names.find(|name| !is_used(name)).unwrap_or_default())
     }
 
     fn argument(&mut self, term: &Term, ty: TypeId, needs_type: bool) -> Text {
@@ -258,12 +258,16 @@ impl Text {
     }
 }
 
-/// Whether it uses a class constraint that its own text may leave open.
+/// Whether it uses a class constraint that its own text may leave open. The Prelude's `return x`
+/// and `(==) 0` do not.
 fn is_overloaded(term: &Term) -> bool {
-    let is_plain = |name: &QName| name.module.as_str() == "Prelude";
-    matches!(term, Term::Partial(name, arguments) if !is_plain(name) && !term.is_dictionary() && arguments.iter().any(Term::is_dictionary))
-        || matches!(term, Term::Partial(name, arguments) if is_plain(name) && arguments.len() == 1 && arguments[0].is_dictionary() && !term.is_dictionary())
-        || term.children().iter().any(is_overloaded)
+    let is_open = match term {
+        Term::Partial(name, arguments) if arguments.first().is_some_and(Term::is_dictionary) => {
+            name.module.as_str() != "Prelude" || arguments.len() == 1
+        }
+        _ => false,
+    };
+    !term.is_dictionary() && (is_open || term.children().iter().any(is_overloaded))
 }
 
 fn calls(term: &Term, test: &dyn Fn(QName) -> bool) -> bool {
