@@ -65,6 +65,7 @@ pub(super) type Offers = SmallVec<[Offer; 4]>;
 
 /// How many of the cases that wait for a value are searched for hints.
 const NEAREST_CASES: usize = 3;
+const COST_OF_A_RARE_CHAR: u32 = 32;
 const FLOATS: [f64; 6] = [0.0, 1.0, -1.0, 0.5, 2.0, 1.0e17];
 /// Tried besides the plainest few, if they are in range.
 const LARGER_INTEGERS: [i64; 3] = [3, 10, 1000];
@@ -201,9 +202,13 @@ impl Search<'_, '_> {
             Relation::AtMost => plainest <= bound,
             Relation::AtLeast => plainest >= bound,
         };
+        // Tests such as `isSpace` list many characters that have the effect of a common one.
+        let is_common = (0x20..0x7f).contains(&bound) || bound == i64::from(b'\n');
+        let is_rare = scalar == Scalar::Char && relation == Relation::Equal && !is_common;
         let offer = |holds: bool| {
             let mut offer = Offer::new(Move::Assume(holds), relation as u32 * 2 + u32::from(holds));
-            offer.key.value = bound;
+            offer.key.value = if is_rare { -1 } else { bound };
+            offer.cost = if is_rare { COST_OF_A_RARE_CHAR } else { 1 };
             Offer { urgency: self.urgency_of_answer(bound, holds), ..offer }
         };
         [holds_plainly, !holds_plainly].map(offer).into_iter().collect()

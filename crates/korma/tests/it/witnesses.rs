@@ -192,6 +192,8 @@ reply :: IO Int
 reply = connect "db" >>= \h -> hPutStrLn h "count" >> fmap read (hGetLine h)
 program :: IO Char
 program = fmap head getProgName
+sentence :: IO ()
+sentence = getLine >>= \line -> case words line of { [] -> return (); [_] -> return () }
 guarded :: IO ()
 guarded = (getLine >>= putChar . head) `catch` print
 "#,
@@ -199,6 +201,7 @@ guarded = (getLine >>= putChar . head) `catch` print
             ("echo", r#"echo -- given input "\n\n""#),
             ("first", r#"first -- given getArgs = ["a"]; readFile "a" = """#),
             ("reply", r#"reply -- given connect "db" = Handle "\n""#),
+            ("sentence", r#"sentence -- given input "a a\n""#),
             ("home", r#"home -- given getEnv "HOME" = """#),
         ],
     );
