@@ -11,7 +11,7 @@
 //! | nothing of its own | `twice f = f . f` | it only passes a function on; the walk goes on |
 
 use korma_flatcurry::{Origin, Reason};
-use korma_infer::Cause;
+use korma_infer::{Cause, Lack};
 
 use super::Reported;
 use super::call::Call;
@@ -43,6 +43,10 @@ pub(super) fn trace<'db>(
             trace.blamed = Some(position);
         }
     }
+    // Where the steps happened to run out says nothing.
+    if trace.lack == Lack::OutOfBudget {
+        return Trace { culprit: trace.culprit, ..Trace::unexplained(operation) };
+    }
     let is_call =
         |stop: &Stop<'_>| stop.source(db).is_some_and(|it| matches!(it.reason, Reason::Call(_)));
     trace.call = trace.blamed_stop().filter(is_call).and_then(|stop| Call::at(db, stop));
@@ -57,8 +61,11 @@ enum Knowledge {
 
 fn knowledge(db: &dyn Db, operation: FunctionId<'_>, cause: &Cause) -> Knowledge {
     let causes = operation.judgement(db).map_or(&[][..], |judgement| &judgement.causes);
-    let same: Vec<&Cause> =
-        causes.iter().filter(|own| own.chain.last() == cause.chain.last()).collect();
+    let is_same = |own: &&Cause| match cause.lack {
+        Lack::OutOfBudget => own.lack == Lack::OutOfBudget,
+        _ => own.chain.last() == cause.chain.last(),
+    };
+    let same: Vec<&Cause> = causes.iter().filter(is_same).collect();
     let is_own_match = |own: &&Cause| own.chain.len() == 1;
     let is_meant = || {
         same.iter().any(is_own_match)

@@ -127,7 +127,7 @@ impl<'db> Caller<'_, 'db> {
     }
 
     fn condition(&self) -> Option<Explanation> {
-        let (code, template) = (&self.code, self.template()?);
+        let (code, template) = (&self.code, self.template().filter(Template::is_simple)?);
         let needed = template.fill(|parameter| self.written_argument(parameter))?;
         let arguments =
             || template.parameters().filter_map(|parameter| self.written_argument(parameter));
@@ -151,7 +151,7 @@ impl<'db> Caller<'_, 'db> {
             format!("{code} may not meet the condition {needed} of {call}"),
             "pass arguments that meet the condition",
         );
-        (needed.len() <= LONGEST_CONDITION).then(|| explanation.labelled(label))
+        Some(explanation.labelled(label))
     }
 
     fn written_argument(&self, parameter: usize) -> Option<&'db str> {

@@ -26,11 +26,13 @@ pub(super) const COMPARE_INSTEAD: &str =
 
 /// For the step that is at fault.
 pub(super) fn at_fault<'db>(db: &'db dyn Db, trace: &Trace<'db>) -> Explanation {
+    if trace.lack == Lack::OutOfBudget {
+        return out_of_steps(&title(db, trace.culprit));
+    }
     let Some(blamed) = trace.blamed else { return at_end(db, trace) };
     let stop = trace.stops[blamed];
     let is_call = stop.source(db).is_some_and(|site| matches!(site.reason, Reason::Call(_)));
     match trace.lack {
-        Lack::OutOfBudget => at_end(db, trace),
         _ if !is_call => {
             of_construct(db, stop, trace.stops.last().copied().unwrap_or(stop), &trace.lack)
         }
@@ -48,7 +50,6 @@ pub(super) fn at_end<'db>(db: &'db dyn Db, trace: &Trace<'db>) -> Explanation {
     };
     match stop.source(db).map(|site| site.reason) {
         Some(Reason::Call(_)) | None => of_primitive(db, Some(stop), &trace.lack),
-        _ if trace.lack == Lack::OutOfBudget => of_primitive(db, Some(stop), &trace.lack),
         Some(_) => of_construct(db, stop, last, &trace.lack),
     }
 }
@@ -162,10 +163,14 @@ fn of_primitive(db: &dyn Db, stop: Option<Stop<'_>>, lack: &Lack) -> Explanation
         Lack::UnknownFunction(name) => {
             (format!("`{}` did not compile", name.name), "mend its error")
         }
-        Lack::OutOfBudget => (
-            "the proof ran out of steps".to_owned(),
-            "split the operation into smaller ones, or state their conditions with `f'nonfail`",
-        ),
+        Lack::OutOfBudget => return out_of_steps(&function),
     };
     Explanation::new(cause, help)
+}
+
+fn out_of_steps(function: &str) -> Explanation {
+    Explanation::new(
+        format!("the proof for {function} ran out of steps"),
+        "split the operation into smaller ones, or state their conditions with `f'nonfail`",
+    )
 }

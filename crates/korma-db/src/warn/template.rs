@@ -32,6 +32,12 @@ impl Template {
         self.0.split(MARK).skip(1).step_by(2).filter_map(|number| number.parse().ok())
     }
 
+    /// Whether a reader takes it in at a glance, and could write it as a guard.
+    pub(super) fn is_simple(&self) -> bool {
+        const LONGEST: usize = 60;
+        self.0.len() <= LONGEST && !self.0.contains("case ")
+    }
+
     /// The parameter, if all that is said is that it is not the empty list.
     pub(super) fn non_empty_parameter(&self) -> Option<usize> {
         self.0.strip_prefix("not (null ")?.strip_suffix(')')?.trim_matches(MARK).parse().ok()
@@ -45,8 +51,9 @@ impl Template {
             let code = argument(number.parse().ok()?)?;
             let follows_function =
                 text.trim_end().ends_with(|c: char| is_in_word(c) || ")]\"".contains(c));
-            let is_application =
-                code.chars().all(|c| is_in_word(c) || c == ' ') && !code.starts_with("if ");
+            let is_application = code.chars().all(|c| is_in_word(c) || c == ' ' || c == '.')
+                && !code.contains(". ")
+                && !code.starts_with("if ");
             let is_bare = is_one_piece(code) || (is_application && !follows_function);
             text.extend(if is_bare { ["", code, ""] } else { ["(", code, ")"] });
             text.push_str(pieces.next()?);

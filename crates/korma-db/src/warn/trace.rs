@@ -135,7 +135,7 @@ pub(crate) fn title(db: &dyn Db, function: FunctionId<'_>) -> String {
     if written_name(db, function) == Some(expression::name()) {
         return "the expression".to_owned();
     }
-    let named = named(db, function).source(db);
+    let named = named(db, function).source(db).filter(|source| source.owner.is_none());
     match named.and_then(|source| Some((source.name, source.container?))) {
         Some((Some(name), container)) => format!("`{}` of `{container}`", name.in_prefix_form()),
         Some((None, container)) => format!("`{container}`"),
