@@ -11,11 +11,10 @@ use crate::compile::{self, front_end_findings};
 use crate::database::Db;
 use crate::imports::usable_imports;
 use crate::judge::{groups, paper_facts};
-use crate::operation::operations;
 use crate::program::FunctionId;
 use crate::warn::{self, Reported};
 use crate::witness::witness;
-use crate::{Database, File, Finding, Method, Module, Operation, Selection, codes};
+use crate::{Database, File, Finding, Method, Module, Operation, Selection, codes, recent};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Checked {
@@ -45,15 +44,19 @@ impl Database {
     pub fn check(&self, selection: &Selection) -> Checked {
         let modules = self.run_stages(selection, Stage::Paper);
         let targets: Vec<Module> = selection.targets.iter().map(|target| target.module).collect();
-        if self.options().method == Method::Precise {
-            self.judge_open_operations(&modules, &targets);
-        }
         let reported = Reported::of(self, &targets);
-        let operations = self.map_in_parallel(&targets, |db, &module| {
-            warn::faults(db, module, reported);
-            Arc::clone(operations(db, module))
-        });
-        let warnings = warn::warnings(self, &targets, reported);
+        if self.options().method == Method::Precise {
+            let is_target: FxHashSet<&Module> = targets.iter().collect();
+            let is_due =
+                |it: &&Module| is_target.contains(it) && !recent::are_known(self, **it, reported);
+            self.judge_open_operations(modules.iter().filter(is_due).copied());
+        }
+        let results =
+            self.map_in_parallel(&targets, |db, &module| recent::results(db, module, reported));
+        let faults =
+            targets.iter().zip(&results).map(|(&module, results)| (module, &*results.faults));
+        let warnings = warn::warnings(self, faults);
+        let operations = results.into_iter().map(|results| results.operations).collect();
         let findings = self.finish(selection, &modules, warnings, true);
         Checked { operations, findings }
     }
@@ -122,9 +125,8 @@ impl Database {
     }
 
     /// Spreads the costly work by operation, since one module may have most of it.
-    fn judge_open_operations(&self, modules: &[Module], targets: &[Module]) {
-        let targets: FxHashSet<&Module> = targets.iter().collect();
-        let open = modules.iter().filter(|module| targets.contains(module)).flat_map(|&module| {
+    fn judge_open_operations(&self, modules: impl Iterator<Item = Module>) {
+        let open = modules.flat_map(|module| {
             open_functions(self, module).iter().map(move |&name| (module, name))
         });
         self.map_in_parallel(&open.collect::<Vec<_>>(), |db, &(module, name)| {

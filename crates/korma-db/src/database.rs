@@ -7,6 +7,7 @@ use korma_infer::z3::Z3;
 use rayon::ThreadPool;
 
 use crate::file::{Files, real_folder, resolve_links};
+use crate::recent::Recent;
 use crate::registry::Registry;
 use crate::search::{Layer, SearchPath, Source, locate};
 use crate::{Activity, Error, File, Method, Module, Options};
@@ -28,7 +29,7 @@ pub(crate) trait Db: salsa::Database {
     fn shared(&self) -> &Shared;
 }
 
-/// What queries may use without depending on it: it is constant, or only ever added to.
+/// What queries may use without depending on it: constants, counters and caches.
 pub(crate) struct Shared {
     pub(crate) options: Options,
     pub(crate) current_folder: PathBuf,
@@ -36,6 +37,7 @@ pub(crate) struct Shared {
     pub(crate) files: Files,
     pub(crate) search_paths: Registry<(Layer, Option<SearchPath>), SearchPath>,
     pub(crate) modules: Registry<(File, SearchPath), Module>,
+    pub(crate) recent: Recent,
     pub(crate) solver: Option<Z3>,
     pub(crate) pool: OnceLock<Option<ThreadPool>>,
 }
@@ -52,6 +54,7 @@ impl Database {
             files: Files::default(),
             search_paths: Registry::default(),
             modules: Registry::default(),
+            recent: Recent::default(),
             pool: OnceLock::new(),
         };
         Ok(Database { shared: Arc::new(shared), storage: salsa::Storage::default() })

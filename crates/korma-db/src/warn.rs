@@ -24,6 +24,8 @@ mod reason;
 mod template;
 mod trace;
 
+use std::sync::Arc;
+
 use indexmap::IndexMap;
 use korma_base::{QName, Symbol};
 use korma_flatcurry::{Body, Expr, Function, Origin, Visibility};
@@ -79,18 +81,25 @@ pub(crate) fn failed_branch(db: &dyn Db, function: FunctionId<'_>, cause: &Cause
     )
 }
 
-pub(crate) fn warnings(db: &dyn Db, modules: &[Module], reported: Reported<'_>) -> Vec<Finding> {
+pub(crate) fn warnings<'a>(
+    db: &dyn Db,
+    faults: impl Iterator<Item = (Module, &'a [Fault])>,
+) -> Vec<Finding> {
     let mut by_place: IndexMap<Place, Vec<(Module, &Fault)>, FxBuildHasher> = IndexMap::default();
-    for &module in modules {
-        for fault in faults(db, module, reported) {
+    for (module, faults) in faults {
+        for fault in faults {
             by_place.entry(fault.place).or_default().push((module, fault));
         }
     }
     by_place.values().filter_map(|faults| shared_warning(db, faults)).collect()
 }
 
-#[salsa::tracked(returns(deref))]
-pub(crate) fn faults<'db>(db: &'db dyn Db, module: Module, reported: Reported<'db>) -> Vec<Fault> {
+#[salsa::tracked]
+pub(crate) fn faults<'db>(
+    db: &'db dyn Db,
+    module: Module,
+    reported: Reported<'db>,
+) -> Arc<[Fault]> {
     db.shared().activity.measure(Phase::Report, || {
         let mut collector = Collector::new(db, reported);
         let (helpers, facts) = (helpers(db, module), paper_facts(db, module));
@@ -99,7 +108,7 @@ pub(crate) fn faults<'db>(db: &'db dyn Db, module: Module, reported: Reported<'d
             let id = FunctionId::new(db, module, function.name.name);
             collector.add_operation(id, function, !helpers.contains(&function.name));
         }
-        collector.into_faults()
+        collector.into_faults().into()
     })
 }
 

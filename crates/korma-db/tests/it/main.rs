@@ -127,6 +127,20 @@ fn a_cycle_that_is_made_and_broken_leaves_no_trace() {
 }
 
 #[test]
+fn a_change_of_the_reported_modules_moves_the_blame() {
+    let mut project = Project::new();
+    project.edit(
+        "Lib.curry",
+        "top :: [Int] -> Int\ntop _ = head []\npick :: [Int] -> Int\npick _ = 0\n",
+    );
+    let blamed = |path: &str| {
+        let findings = project.0.check(&project.0.select(&[path]).unwrap()).findings;
+        findings.iter().map(|finding| finding.module.unwrap().as_str()).collect::<Vec<_>>()
+    };
+    assert_eq!([".", "Main.curry", "."].map(blamed), [vec!["Lib"], vec!["Main"; 2], vec!["Lib"]]);
+}
+
+#[test]
 fn creating_a_missing_module_mends_its_import() {
     let mut project = Project::new();
     project.0.forget_file(Path::new("Lib.curry"));
