@@ -1,6 +1,6 @@
 //! Writes a condition as a person would: `0 <= i && i < length xs`.
 
-use korma_base::{Literal, QName, prelude, show_char};
+use korma_base::{Literal, QName, prelude, show_char, show_string};
 
 use super::{Condition, Field, Place, Quantity, Relation, Shape, Unit};
 
@@ -171,6 +171,10 @@ impl Printer {
             if i128::from(*factor) * sign > 0 { left.push(term) } else { right.push(term) }
         }
         if constant < 0 && !right.is_empty() {
+            let (relation, constant) = match relation {
+                Relation::AtMost => (Relation::Less, constant + 1),
+                _ => (relation, constant),
+            };
             return add(left, -constant).compared(relation, &add(right, 0));
         }
         add(left, 0).compared(relation, &add(right, constant))
@@ -334,7 +338,30 @@ fn case(value: &Text, patterns: impl Iterator<Item = Text>, negated: bool) -> Te
     Text::new(OPEN, format!("case {} of {{ {branches}_ -> {no} }}", value.text))
 }
 
+/// The one string that a shape stands for.
+fn as_string(mut shape: &Shape) -> Option<String> {
+    let mut string = String::new();
+    loop {
+        let Shape::Constructors(alternatives) = shape else { return None };
+        let [(name, fields)] = &alternatives[..] else { return None };
+        match &fields[..] {
+            [] => return (*name == prelude!("[]") && !string.is_empty()).then_some(string),
+            [Shape::Literals(literals), rest]
+                if let [Literal::Char(c)] = literals[..]
+                    && *name == prelude!(":") =>
+            {
+                string.push(c);
+                shape = rest;
+            }
+            _ => return None,
+        }
+    }
+}
+
 fn matches(value: &Text, shape: &Shape) -> Text {
+    if let Some(string) = as_string(shape) {
+        return value.compared(Relation::Equal, &Text::new(ATOM, show_string(&string)));
+    }
     match shape {
         Shape::Any => Text::new(ATOM, "True"),
         Shape::Literals(literals) => {

@@ -25,6 +25,10 @@ pub struct Failure {
     /// It lies in a value that unknown code was given. That code may keep the value, so neither a
     /// `catch` nor a search capsule around the call stops the failure.
     pub escaped: bool,
+    /// It is taken from the finding of a function that was not visited.
+    pub inherited: bool,
+    /// Integers were compared on the way to it, in a function whose worlds are gone.
+    pub numeric: bool,
 }
 
 #[derive(Default)]

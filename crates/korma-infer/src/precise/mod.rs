@@ -54,6 +54,21 @@ pub struct Finding {
     pub stated: Option<Stated>,
     /// How hard the function is to visit, as a power of two, so that a small edit seldom changes it.
     effort: u8,
+    prospect: Prospect,
+    /// Its failures depend on how integers compare.
+    numeric: bool,
+}
+
+/// Whether knowing the arguments of a call is likely to exclude the function's failures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Prospect {
+    /// It has a condition that only a visit can establish.
+    Certain,
+    /// It has a condition, or takes functions.
+    Good,
+    Faint,
+    /// It fails far down, or through a function that was itself not worth a visit.
+    None,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -70,6 +85,7 @@ pub enum Stated {
 pub fn judge(group: &[QName], host: &dyn Host, options: Options) -> Vec<Finding> {
     with_deep_stack(|| {
         let mut judge = infer::Judge::new(group, host, options);
+        judge.screen(group);
         group.iter().map(|&name| judge.finding(name)).collect()
     })
 }
@@ -79,6 +95,8 @@ impl Finding {
         judgement: Judgement { verdict: Verdict::Total, causes: Vec::new() },
         stated: None,
         effort: 0,
+        prospect: Prospect::Good,
+        numeric: false,
     };
 
     fn steps(&self) -> u64 {

@@ -4,18 +4,22 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use korma_base::{Literal, QName, components};
+use korma_base::{Literal, QName, components, prelude};
 use korma_flatcurry::{self as flat, CombKind, Primitive, SiteId, Var};
 use rustc_hash::FxHashMap;
 
-use super::{Code, ConstructorId, FunctionId, Sort};
+use super::forward::Forward;
+use super::{Code, ConstructorId, FunctionId, Parameter, Sort, types};
 use crate::precise::domain::Head;
 use crate::precise::numbers::Interval;
+
+const SMALL_COUNTER: usize = 20;
 
 pub struct Rule {
     pub parameters: Vec<Var>,
     /// What the type says of each parameter.
     pub sorts: Vec<Sort>,
+    pub roles: Vec<Parameter>,
     pub body: Rc<Expr>,
     pub size: usize,
     pub calls_itself: bool,
@@ -25,6 +29,11 @@ pub struct Rule {
     pub strict: Option<usize>,
     /// The parameters that it matches anywhere.
     pub matched: Vec<usize>,
+    /// A truth value or a type variable among its parameters suggests that it chooses between its
+    /// arguments, or ignores some.
+    pub may_skip_arguments: bool,
+    /// It is a small recursion from a list of anything to an integer, as `length` is.
+    pub counts: bool,
 }
 
 pub struct Expr {
@@ -48,6 +57,8 @@ pub enum Kind {
     Free(Vec<Var>, Rc<Expr>),
     Or(Rc<Expr>, Rc<Expr>),
     Case(Case),
+    /// The unification of an unbound variable with this, which fails only if this does.
+    Binds(Rc<Expr>),
     /// It uses a constructor that the program does not declare.
     Undeclared(QName, SiteId),
 }
@@ -98,7 +109,8 @@ impl Case {
 }
 
 pub fn rule(code: &mut Code, function: FunctionId, parameters: &[Var], body: &flat::Expr) -> Rule {
-    let types = code.callee(function).function.map(|f| f.ty.split_arrows().0).unwrap_or_default();
+    let (types, result) = code.callee(function).function.map(|f| f.ty.split_arrows()).unzip();
+    let types = types.unwrap_or_default();
     let mut lowering = Lowering {
         code,
         function,
@@ -106,17 +118,25 @@ pub fn rule(code: &mut Code, function: FunctionId, parameters: &[Var], body: &fl
         calls_itself: false,
         is_leaf: true,
         matched: Vec::new(),
+        unbound: Vec::new(),
     };
     let body = lowering.expr(body);
     let position = |var: &Var| parameters.iter().position(|parameter| parameter == var);
     let mut matched: Vec<usize> = lowering.matched.iter().filter_map(position).collect();
     matched.sort_unstable();
     matched.dedup();
+    let strict = first_matched(&body).as_ref().and_then(position);
     let sort = |index| types.get(index).map_or(Sort::Other, |ty: &&flat::Type| Sort::of(ty));
     Rule {
         parameters: parameters.to_vec(),
         sorts: (0..parameters.len()).map(sort).collect(),
-        strict: first_matched(&body).as_ref().and_then(position),
+        may_skip_arguments: types.iter().any(|ty| types::may_steer(ty)),
+        roles: types.iter().map(|ty| Parameter::of(ty)).collect(),
+        counts: strict.is_some()
+            && lowering.calls_itself
+            && lowering.size <= SMALL_COUNTER
+            && types::counts(&types, result),
+        strict,
         body,
         size: lowering.size,
         calls_itself: lowering.calls_itself,
@@ -143,6 +163,8 @@ struct Lowering<'c, 'h> {
     calls_itself: bool,
     is_leaf: bool,
     matched: Vec<Var>,
+    /// Free variables that nothing can have bound when the unification that mentions them is reached.
+    unbound: Vec<Var>,
 }
 
 impl Lowering<'_, '_> {
@@ -159,7 +181,7 @@ impl Lowering<'_, '_> {
                 (Kind::Let(self.knots(bindings), self.expr(body)), true)
             }
             flat::Expr::Free(vars, body) => {
-                (Kind::Free(vars.iter().map(|(var, _)| *var).collect(), self.expr(body)), true)
+                (self.free(vars.iter().map(|var| var.0).collect(), body), true)
             }
             flat::Expr::Or(left, right) => (Kind::Or(self.expr(left), self.expr(right)), true),
             flat::Expr::Case(case) => self.case(case),
@@ -191,10 +213,73 @@ impl Lowering<'_, '_> {
         {
             return (Kind::Apply(self.expr(applied), vec![self.expr(argument)], comb.site), true);
         }
+        if let Some(other) = callee.forward.and_then(|forward| self.bound_to(forward, comb)) {
+            // A lazy unification may put off those within it until after the guard.
+            let unbound = std::mem::take(&mut self.unbound);
+            let other = self.expr(other);
+            self.unbound = unbound;
+            return (Kind::Binds(other), true);
+        }
         self.calls_itself |= function == self.function;
         self.is_leaf &= callee.primitive.is_some();
         let head = Head::Closure { function, total: callee.total };
         (Kind::Build(head, self.all(&comb.arguments), comb.site), callee.total)
+    }
+
+    /// A variable that the guard of its declaration mentions once is still unbound there.
+    fn free(&mut self, vars: Vec<Var>, body: &flat::Expr) -> Kind {
+        let (mut rest, mut counts) = (body, FxHashMap::<Var, usize>::default());
+        let mut count = |expr: &flat::Expr, weight| {
+            expr.walk(&mut |expr| {
+                if let flat::Expr::Var(var) = expr {
+                    *counts.entry(*var).or_default() += weight
+                }
+            });
+        };
+        while let flat::Expr::Let(bindings, inner) = rest {
+            bindings.iter().for_each(|binding| count(&binding.expr, 2));
+            rest = inner;
+        }
+        let mark = self.unbound.len();
+        let is_constant = |branch: &flat::Branch| matches!(&branch.pattern, flat::Pattern::Constructor(name, _) if *name == prelude!("True"));
+        if let flat::Expr::Case(case) = rest
+            && case.branches.iter().any(is_constant)
+        {
+            count(&case.scrutinee, 1);
+            let later = case.branches.iter().map(|branch| &branch.body).chain(&case.default);
+            later.for_each(|expr| self.for_each_unified(expr, |operand| count(operand, 2)));
+            self.unbound.extend(vars.iter().filter(|var| counts.get(var) == Some(&1)));
+        }
+        let body = self.expr(body);
+        self.unbound.truncate(mark);
+        Kind::Free(vars, body)
+    }
+
+    fn for_each_unified(&mut self, expr: &flat::Expr, mut visit: impl FnMut(&flat::Expr)) {
+        expr.walk(&mut |expr| match expr {
+            flat::Expr::Comb(comb) if comb.kind == CombKind::Call => {
+                let function = self.code.function(comb.name);
+                if self.code.callee(function).forward.is_some_and(Forward::unifies) {
+                    comb.arguments
+                        .iter()
+                        .filter(|argument| matches!(argument, flat::Expr::Var(_)))
+                        .for_each(&mut visit);
+                }
+            }
+            _ => {}
+        });
+    }
+
+    /// The other side of a unification with an unbound variable.
+    fn bound_to<'e>(&self, forward: Forward, call: &'e flat::Comb) -> Option<&'e flat::Expr> {
+        let is_unbound =
+            |expr: &flat::Expr| matches!(expr, flat::Expr::Var(var) if self.unbound.contains(var));
+        let [left, right] = forward.operands.map(|position| call.arguments.get(position));
+        match (left?, right?) {
+            _ if !forward.unifies() || call.kind != CombKind::Call => None,
+            (variable, other) | (other, variable) if is_unbound(variable) => Some(other),
+            _ => None,
+        }
     }
 
     fn knots(&mut self, bindings: &[flat::Binding]) -> Vec<Rc<Knot>> {
@@ -222,8 +307,22 @@ impl Lowering<'_, '_> {
     }
 
     fn case(&mut self, case: &flat::Case) -> (Kind, bool) {
+        if let Some(flat::Branch { pattern: flat::Pattern::Constructor(name, vars), body }) =
+            case.branches.first()
+            && let (Some(constructor), &[var]) = (self.code.types.constructor(*name), &vars[..])
+            && self.code.types.get(constructor).erased
+        {
+            let knot = Knot { bindings: vec![(var, self.expr(&case.scrutinee))], recursive: false };
+            return (Kind::Let(vec![Rc::new(knot)], self.expr(body)), true);
+        }
         let (mut branches, mut family) = (Vec::new(), usize::MAX);
         let mut failure_site = case.site;
+        let is_all_one_failure = matches!(case.scrutinee, flat::Expr::Var(_))
+            && case.branches.iter().any(|branch| !branch.body.is_failed())
+            && case
+                .branches
+                .iter()
+                .all(|branch| matches!(branch.pattern, flat::Pattern::Constructor(..)));
         for branch in &case.branches {
             let pattern = match &branch.pattern {
                 flat::Pattern::Literal(literal) => Pattern::Literal(literal.clone()),
@@ -235,7 +334,15 @@ impl Lowering<'_, '_> {
                     Pattern::Constructor(constructor, vars.clone())
                 }
             };
-            branches.push((pattern, self.expr(&branch.body)));
+            match &branch.body {
+                // A file spells each missing case out.
+                flat::Expr::Comb(comb)
+                    if branch.body.is_failed() && case.default.is_none() && is_all_one_failure =>
+                {
+                    failure_site = comb.site
+                }
+                body => branches.push((pattern, self.expr(body))),
+            }
         }
         branches.sort_by(|a, b| a.0.cmp(&b.0));
         let default = match &case.default {
@@ -273,7 +380,7 @@ impl Kind {
                 knots.iter().flat_map(|knot| &knot.bindings).for_each(|binding| visit(&binding.1));
                 visit(body);
             }
-            Kind::Free(_, body) => visit(body),
+            Kind::Free(_, body) | Kind::Binds(body) => visit(body),
             Kind::Or(left, right) => [left, right].into_iter().for_each(visit),
             Kind::Case(case) => {
                 visit(&case.scrutinee);

@@ -1,19 +1,23 @@
 //! The program as the machine sees it: functions and constructors by number, each looked up once.
 
+mod forward;
 mod lower;
 mod types;
 
 use std::rc::Rc;
 
-use korma_base::{QName, prelude};
+use korma_base::{QName, Symbol, prelude, sym};
 use korma_flatcurry::{Body, FloatFunction, Function, Origin, Primitive, Program, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use lower::{Case, Expr, Kind, Knot, Pattern, Rule};
-pub use types::{ConstructorId, Sort, Types};
+pub use types::{ConstructorId, Parameter, Sort, Types};
 
 use super::{Finding, Host, Options, stated_condition};
 use crate::Verdict;
+use forward::{Forward, forward};
+
+const SMALL_GROUP: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FunctionId(u32);
@@ -24,6 +28,7 @@ pub struct Callee<'h> {
     /// `None` for a function that did not compile.
     pub function: Option<&'h Function>,
     pub primitive: Option<Primitive>,
+    pub forward: Option<Forward>,
     /// How many arguments make a call. An I/O action is a function that lacks one more: the
     /// request to run.
     pub arity: usize,
@@ -40,24 +45,32 @@ pub struct Callee<'h> {
 pub struct Code<'h> {
     host: &'h dyn Host,
     pub options: Options,
+    pub module: Symbol,
     group: FxHashSet<QName>,
     callees: Vec<(Callee<'h>, Option<Rc<Rule>>)>,
     numbers: FxHashMap<QName, FunctionId>,
     pub types: Types<'h>,
     /// The size of the group's own code, as far as it has been read.
     pub own_size: usize,
+    /// The group has so many top-level functions that their calls of each other are judged coarsely.
+    pub is_large_group: bool,
 }
 
 impl<'h> Code<'h> {
     pub fn new(group: &[QName], host: &'h dyn Host, options: Options) -> Code<'h> {
+        let is_top_level = |name: &&QName| {
+            host.program().function(**name).is_some_and(|f| f.origin != Origin::Local)
+        };
         Code {
             host,
             options,
+            module: group.first().map_or(sym!(""), |name| name.module),
             group: group.iter().copied().collect(),
             callees: Vec::new(),
             numbers: FxHashMap::default(),
             types: Types::new(host.program()),
             own_size: 0,
+            is_large_group: group.iter().filter(is_top_level).count() > SMALL_GROUP,
         }
     }
 
@@ -80,8 +93,8 @@ impl<'h> Code<'h> {
     }
 
     /// A function that has been looked up already.
-    pub fn known(&self, name: QName) -> Option<Callee<'h>> {
-        self.numbers.get(&name).map(|&id| self.callee(id))
+    pub fn known(&self, name: QName) -> Option<FunctionId> {
+        self.numbers.get(&name).copied()
     }
 
     /// `None` for an external, or a function that did not compile.
@@ -117,6 +130,11 @@ impl<'h> Code<'h> {
         self.callees[id.0 as usize].0.total = true;
     }
 
+    /// Has the group's rules read again, so that they profit from the members that are total.
+    pub fn forget_own_rules(&mut self) {
+        self.callees.iter_mut().filter(|entry| entry.0.in_group).for_each(|entry| entry.1 = None);
+    }
+
     fn is_total(&self, primitive: Primitive) -> bool {
         use Primitive as P;
         match primitive {
@@ -145,6 +163,9 @@ impl<'h> Code<'h> {
             name,
             function,
             primitive,
+            forward: function
+                .filter(|f| (1..=3).contains(&f.arity))
+                .and_then(|f| forward(self.program(), f)),
             arity: function.map_or(0, |function| function.arity) + usize::from(is_action),
             total: primitive.map_or(by_paper || by_finding, |primitive| self.is_total(primitive)),
             finding: finding.filter(|_| !by_finding),

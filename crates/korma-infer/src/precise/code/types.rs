@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use korma_base::{QName, prelude};
-use korma_flatcurry::{Program, Type, TypeDecl};
+use korma_flatcurry::{Program, Type, TypeDecl, TypeDefinition};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The constructors of one type have consecutive numbers.
@@ -16,6 +16,8 @@ pub struct Constructor {
     pub arity: usize,
     /// Its type may contain itself. Lists have a shape of their own, and do not count.
     pub recursive: bool,
+    /// That of a newtype: it does not exist when the program runs.
+    pub erased: bool,
     family: Range<u32>,
 }
 
@@ -27,6 +29,13 @@ pub enum Sort {
     Float,
     List,
     Other,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Parameter {
+    Dictionary,
+    Function,
+    Data,
 }
 
 pub struct Types<'h> {
@@ -59,6 +68,16 @@ impl Constructor {
     }
 }
 
+impl Parameter {
+    pub fn of(ty: &Type) -> Parameter {
+        match ty.without_quantifiers() {
+            _ if ty.as_dictionary().is_some() => Parameter::Dictionary,
+            Type::Func(_) => Parameter::Function,
+            _ => Parameter::Data,
+        }
+    }
+}
+
 impl Sort {
     pub fn of(ty: &Type) -> Sort {
         match ty {
@@ -86,7 +105,10 @@ impl<'h> Types<'h> {
             let (decl, _) = self.program.constructor(name)?;
             let family: Vec<_> =
                 decl.constructors().iter().map(|c| (c.name, c.fields.len())).collect();
-            self.add_family(&family, self.is_recursive(decl));
+            let erased = matches!(decl.definition, TypeDefinition::Newtype(_))
+                && family.iter().all(|c| c.1 == 1);
+            self.add_family(&family, !erased && self.is_recursive(decl));
+            self.constructors.last_mut()?.erased = erased;
         }
         self.numbers.get(&name).copied()
     }
@@ -101,6 +123,16 @@ impl<'h> Types<'h> {
         let Type::Cons(_, arguments) = ty else { return None };
         let fields = decl.constructors().get(position)?.fields.iter();
         Some(fields.map(|field| substitute(field, decl, arguments)).collect())
+    }
+
+    /// The constructor and the inner type of a newtype.
+    pub fn unwrapped(&self, ty: &Type) -> Option<(QName, Type)> {
+        let Type::Cons(name, _) = ty else { return None };
+        let TypeDefinition::Newtype(constructor) = &self.program.type_decl(*name)?.definition
+        else {
+            return None;
+        };
+        Some((constructor.name, self.fields(constructor.name, ty)?.pop()?))
     }
 
     /// Whether a value of this type may hold a function that can be called without knowing what
@@ -118,7 +150,7 @@ impl<'h> Types<'h> {
         let first = self.constructors.len() as u32;
         for (&(name, arity), number) in family.iter().zip(first..) {
             let family = first..first + family.len() as u32;
-            self.constructors.push(Constructor { name, arity, recursive, family });
+            self.constructors.push(Constructor { name, arity, recursive, erased: false, family });
             self.numbers.insert(name, ConstructorId(number));
         }
     }
@@ -160,6 +192,23 @@ impl<'h> Types<'h> {
         }
         false
     }
+}
+
+/// Whether a parameter of this type may decide what becomes of the others.
+pub fn may_steer(ty: &Type) -> bool {
+    match ty {
+        Type::Cons(name, arguments) => *name == prelude!("Bool") || arguments.iter().any(may_steer),
+        Type::Var(_) | Type::Func(_) | Type::Forall(_) => true,
+    }
+}
+
+/// Whether a function takes only integers and lists of any type, and returns an integer.
+pub fn counts(parameters: &[&Type], result: Option<&Type>) -> bool {
+    let is_counted = |ty: &&Type| match (Sort::of(ty), ty) {
+        (Sort::List, Type::Cons(_, element)) => matches!(element[..], [Type::Var(_)]),
+        (sort, _) => sort == Sort::Int,
+    };
+    result.map(Sort::of) == Some(Sort::Int) && parameters.iter().all(is_counted)
 }
 
 fn substitute(ty: &Type, decl: &TypeDecl, arguments: &[Type]) -> Type {

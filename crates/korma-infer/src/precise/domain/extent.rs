@@ -44,8 +44,15 @@ pub enum Merge {
 }
 
 impl Ghost {
-    /// The ghosts of parameters are their positions, as far as this. Those of parts come after.
+    /// The ghosts of parameters are their positions, as far as this.
     pub const PARAMETERS: usize = 256;
+    /// For numbers that are no argument's measure, but bound the elements of one.
+    pub const AMBIENT: [Ghost; 2] = [Ghost(256), Ghost(257)];
+
+    /// The ghosts of parts of arguments are numbered as they are met.
+    pub fn part(number: usize) -> Ghost {
+        Ghost((Ghost::PARAMETERS + Ghost::AMBIENT.len() + number) as u32)
+    }
 }
 
 impl Base {

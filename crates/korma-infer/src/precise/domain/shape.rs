@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Extent, Merge};
+use super::{Base, Extent, Ghost, Merge};
 use crate::precise::code::{ConstructorId, FunctionId};
 use crate::precise::failure::FailureId;
 use crate::precise::numbers::FloatRange;
@@ -199,6 +199,21 @@ impl Shapes {
                 }
             }
             next += 1;
+        }
+    }
+
+    /// Adds the ghosts that a shape's simple bounds mention.
+    pub fn add_ghosts(&self, id: ShapeId, ghosts: &mut Vec<Ghost>) {
+        let (shape, traits) = &self.entries[id.0 as usize];
+        for form in shape.forms.iter().filter(|_| traits.has_ghosts) {
+            for (base, _) in form.extent().into_iter().flat_map(|extent| &extent.bounds) {
+                if let Base::One(ghost) = *base
+                    && !ghosts.contains(&ghost)
+                {
+                    ghosts.push(ghost);
+                }
+            }
+            form.parts().for_each(|part| self.add_ghosts(part, ghosts));
         }
     }
 

@@ -41,7 +41,10 @@ fn cause(machine: &mut Machine, operation: QName, hit: &Hit) -> Cause {
         chain.insert(0, Step { function: operation, site: SiteId::NONE });
     }
     let mut has_stated_condition = |step: &Step| {
-        let finding = machine.code.known(step.function).and_then(|callee| callee.finding);
+        let finding = machine
+            .code
+            .known(step.function)
+            .and_then(|function| machine.code.callee(function).finding);
         matches!(
             finding.and_then(|finding| finding.stated),
             Some(Stated::Holds | Stated::MeantToFail)

@@ -9,12 +9,16 @@
 
 use korma_base::prelude;
 
+use super::tidy::{self, as_bound};
 use crate::precise::machine::{Hit, Inputs, Machine};
 use crate::{Condition, Place, Quantity, Relation, Unit};
 
 /// Beyond these, a condition is not worth reading.
 const MOST_WORLDS: usize = 200;
-const MOST_CUBES: usize = 24;
+const MOST_CUBES: usize = 80;
+/// With more cubes than this, the paths that succeed are tried as a condition first.
+const FEW_CUBES: usize = 4;
+const MOST_CLAUSES: usize = 16;
 
 type Cube = Vec<Condition>;
 
@@ -48,30 +52,57 @@ impl Cubes {
         inputs: &Inputs,
         hits: &[Hit],
     ) -> Option<Condition> {
-        let is_satisfiable = |machine: &mut Machine, condition: &Condition| {
-            let worlds = machine.worlds_where(condition, true, inputs, inputs.start);
-            worlds.into_iter().any(|world| {
-                machine.has_model(world, inputs)
-                    && machine.worlds_where(condition, false, inputs, machine.world()).is_empty()
-            })
-        };
-        if self.0.iter().any(Vec::is_empty)
-            || machine.worlds_where(&self.union(), false, inputs, inputs.start).is_empty()
-        {
+        if self.0.iter().any(Vec::is_empty) {
             return None;
         }
-        self.minimise(machine, inputs);
-        let condition = self.negation(machine, inputs);
+        let successes = machine.worlds_where(&self.union(), false, inputs, inputs.start);
+        if successes.is_empty() {
+            return None;
+        }
+        if self.0.len() > FEW_CUBES.max(successes.len()) {
+            let mut path = |world| {
+                let mut cube = machine.atoms_of(world, inputs);
+                cube.retain(|atom| !is_always_true(atom));
+                joined(tidy::conjuncts(with_guards(&cube)), Condition::All)
+            };
+            let condition = joined(successes.into_iter().map(&mut path).collect(), Condition::Any);
+            if is_right(machine, inputs, hits, &condition) {
+                return Some(condition);
+            }
+        }
         machine.renew_budget();
-        let excludes_all = hits
-            .iter()
-            .all(|hit| machine.worlds_where(&condition, true, inputs, hit.world).is_empty());
-        (excludes_all && is_satisfiable(machine, &condition) && !machine.is_exhausted())
-            .then_some(condition)
+        self.minimise(machine, inputs);
+        if self.forbids_recursion_in_vain(machine, inputs, hits) {
+            return None;
+        }
+        let condition = (self.0.len() <= MOST_CLAUSES).then(|| self.negation(machine, inputs))?;
+        is_right(machine, inputs, hits, &condition).then_some(condition)
     }
 
     pub fn union(&self) -> Condition {
         Condition::Any(self.0.iter().cloned().map(Condition::All).collect())
+    }
+
+    /// Whether a cube only says that a list or a tree goes on, though the function is not seen to
+    /// fail for that reason. `null xs` is a true condition of most functions that fail deep in a
+    /// recursion, but it would hide the fault and help nobody.
+    fn forbids_recursion_in_vain(
+        &self,
+        machine: &mut Machine,
+        inputs: &Inputs,
+        hits: &[Hit],
+    ) -> bool {
+        let (certain, doubtful): (Vec<Hit>, Vec<Hit>) = hits
+            .iter()
+            .cloned()
+            .partition(|hit| !hit.summarised && machine.is_decided_by_inputs(hit.world, inputs));
+        let certain = Cubes::of(machine, inputs, &certain)
+            .map_or(Condition::Any(Vec::new()), |cubes| cubes.union());
+        !doubtful.is_empty()
+            && self.0.iter().any(|cube| {
+                cube.iter().all(|atom| goes_on(machine, atom))
+                    && !implies(machine, inputs, &Condition::All(cube.clone()), &certain)
+            })
     }
 
     fn minimise(&mut self, machine: &mut Machine, inputs: &Inputs) {
@@ -112,11 +143,25 @@ impl Cubes {
                     clause.insert(position, literal);
                 }
             }
-            clauses
-                .extend(as_range(&clause).unwrap_or_else(|| vec![joined(clause, Condition::Any)]));
+            clauses.extend(
+                tidy::as_range(&clause).unwrap_or_else(|| vec![joined(clause, Condition::Any)]),
+            );
         }
-        joined(with_equations(clauses), Condition::All)
+        joined(tidy::conjuncts(clauses), Condition::All)
     }
+}
+
+/// Whether a condition excludes all hits, and some arguments meet it.
+fn is_right(machine: &mut Machine, inputs: &Inputs, hits: &[Hit], condition: &Condition) -> bool {
+    machine.renew_budget();
+    let mut failing: Vec<_> = hits.iter().map(|hit| hit.world).collect();
+    failing.dedup();
+    failing.into_iter().all(|world| machine.worlds_where(condition, true, inputs, world).is_empty())
+        && machine.worlds_where(condition, true, inputs, inputs.start).into_iter().any(|world| {
+            machine.has_model(world, inputs)
+                && machine.worlds_where(condition, false, inputs, machine.world()).is_empty()
+        })
+        && !machine.is_exhausted()
 }
 
 pub fn implies(
@@ -199,14 +244,22 @@ fn with_guards(cube: &[Condition]) -> Cube {
     all
 }
 
-/// `quantity == value`, or `>=` or `<=`, for a comparison of one quantity.
-fn as_bound(atom: &Condition) -> Option<(&Quantity, Relation, i64)> {
-    let Condition::Compare { sum, constant, relation } = atom else { return None };
-    match &sum[..] {
-        [(1, quantity)] => Some((quantity, *relation, -constant)),
-        [(-1, quantity)] => Some((quantity, relation.mirrored(), *constant)),
-        _ => None,
-    }
+/// Whether an atom says that a list is long, or that a tree is no leaf.
+fn goes_on(machine: &mut Machine, atom: &Condition) -> bool {
+    let Condition::Is { constructors, negated, .. } = atom else {
+        return as_bound(atom)
+            .is_some_and(|bound| (bound.0.unit, bound.1) == (Unit::Length, Relation::AtLeast));
+    };
+    let types = &mut machine.code.types;
+    let Some(relative) = constructors.first().and_then(|first| types.constructor(first.0)) else {
+        return false;
+    };
+    let mut meant = types
+        .get(relative)
+        .family()
+        .map(|c| types.get(c))
+        .filter(|c| constructors.contains(&(c.name, c.arity)) != *negated);
+    meant.any(|constructor| constructor.recursive && constructor.arity > 0)
 }
 
 fn is_always_true(atom: &Condition) -> bool {
@@ -216,36 +269,4 @@ fn is_always_true(atom: &Condition) -> bool {
         (Unit::Modulo(divisor), Relation::AtMost) => bound >= divisor - 1,
         _ => false,
     })
-}
-
-/// `n == 0 || n == 1 || n == 2` is `0 <= n && n <= 2`.
-fn as_range(clause: &[Condition]) -> Option<Vec<Condition>> {
-    let mut bounds: Vec<_> = clause.iter().map(as_bound).collect::<Option<_>>()?;
-    bounds.sort();
-    let [(quantity, _, least), _, .., (_, _, most)] = bounds[..] else { return None };
-    let is_next = |(bound, value): (&(&Quantity, Relation, i64), i64)| {
-        *bound == (quantity, Relation::Equal, value)
-    };
-    let range =
-        vec![at_least(quantity.clone(), least), negated(&at_least(quantity.clone(), most + 1))];
-    bounds.iter().zip(least..).all(is_next).then_some(range)
-}
-
-/// `a >= b && a <= b` is `a == b`.
-fn with_equations(clauses: Vec<Condition>) -> Vec<Condition> {
-    let mut merged: Vec<Condition> = Vec::new();
-    for clause in clauses {
-        let mut opposite = negated(&clause);
-        if let Condition::Compare { constant, relation: Relation::AtLeast, .. } = &mut opposite {
-            *constant += 1;
-            if let Some(Condition::Compare { relation, .. }) =
-                merged.iter_mut().find(|known| **known == opposite)
-            {
-                *relation = Relation::Equal;
-                continue;
-            }
-        }
-        merged.push(clause);
-    }
-    merged
 }

@@ -18,7 +18,7 @@ const MOST_GUESSES: usize = 6;
 const DEEPEST_GUESS: usize = 3;
 const DEEPEST_TYPE: usize = 4;
 /// Each guess costs a run, so only a function whose run took fewer steps gets any.
-const HARDEST: u64 = 10_000;
+const HARDEST: u64 = 5_000;
 
 impl<'h> Judge<'h> {
     /// `plain` has the cubes of the run on arbitrary arguments.
@@ -53,14 +53,30 @@ impl<'h> Judge<'h> {
 
         // A call that violates a guess still succeeds if it is on no failing path at all.
         let inputs = self.start(function, Effort::Thorough, &[]);
+        let is_vacuous = |plain: &Cubes| {
+            rest.as_ref().is_some_and(|rest| {
+                self.machine
+                    .worlds_where(
+                        &Condition::All(vec![rest.clone(), plain.union()]),
+                        true,
+                        &inputs,
+                        inputs.start,
+                    )
+                    .is_empty()
+            })
+        };
+        if plain.as_ref().is_some_and(is_vacuous) {
+            return None;
+        }
         let mut open = plain.map_or_else(|| vec![Vec::new()], |cubes| cubes.0);
         open.retain(|cube| {
-            !cubes::implies(
-                &mut self.machine,
-                &inputs,
-                &Condition::All(cube.clone()),
-                &residual.union(),
-            )
+            cube.iter().any(|atom| matches!(atom, Condition::CompareFloat { .. }))
+                || !cubes::implies(
+                    &mut self.machine,
+                    &inputs,
+                    &Condition::All(cube.clone()),
+                    &residual.union(),
+                )
         });
         let is_elsewhere = |atom: &&Condition| {
             let is_guessed =
@@ -89,6 +105,9 @@ impl<'h> Judge<'h> {
 
     fn guesses(&mut self, run: &Run<'h>) -> Option<Vec<Condition>> {
         let mut lacks: Vec<Lack> = Vec::new();
+        if run.hits.iter().any(|hit| self.is_hopeless(hit)) {
+            return None;
+        }
         for hit in run.hits.iter().filter(|hit| hit.summarised) {
             let lack = &self.machine.failures.get(hit.failure).lack;
             lacks.extend((!lacks.contains(lack)).then(|| lack.clone()));
@@ -290,6 +309,9 @@ struct Grammar<'g> {
 
 impl Grammar<'_> {
     fn shape(&mut self, machine: &mut Machine, ty: &Type, depth: usize) -> ShapeId {
+        if let (Some((_, inner)), 1..) = (machine.code.types.unwrapped(ty), depth) {
+            return self.shape(machine, &inner, depth - 1);
+        }
         let (Some(own), Type::Cons(_, arguments), 1..) = (family(machine, ty), ty, depth) else {
             return ShapeId::ANY;
         };
@@ -364,12 +386,5 @@ fn mentions(condition: &Condition, is_meant: &dyn Fn(usize) -> bool) -> bool {
 }
 
 fn summarised_failures(hits: &[Hit]) -> usize {
-    let mut failures: Vec<_> = hits
-        .iter()
-        .filter(|hit| hit.summarised)
-        .map(|hit| (hit.failure, &hit.trace.steps))
-        .collect();
-    failures.sort_unstable();
-    failures.dedup();
-    failures.len()
+    super::distinct(hits.iter().filter(|hit| hit.summarised))
 }

@@ -3,21 +3,25 @@
 mod causes;
 mod cubes;
 mod guess;
+mod tidy;
 
 use korma_base::QName;
 use korma_flatcurry::{Body, Origin, SiteId};
 
 use super::code::{Code, FunctionId};
 use super::machine::{Effort, Hit, Inputs, Machine};
-use super::{Finding, Host, Options, Stated};
+use super::{Finding, Host, Options, Prospect, Stated};
 use crate::{Cause, Condition, Judgement, Lack, Step, Verdict};
 use causes::causes;
 
-/// Lifted and generated functions are judged again within the functions that use them, so they
-/// get only this fraction of the budget.
-const SHARE_OF_PARTS: u64 = 8;
+/// A run that cannot change the verdict gets only this fraction of the budget.
+const SHARE_WITHOUT_HOPE: u64 = 10;
+/// A run that took fewer steps is repeated with relations, though no integer asks for them.
+const CHEAP_RUN: u64 = 1_000;
 /// Each run that exhausts its budget halves that of the group's later runs, down to this.
 const LEAST_BUDGET: u64 = 500;
+/// A function whose failures all lie so many calls down is judged by its finding alone.
+const DEEPEST_REVISIT: usize = 8;
 
 pub struct Judge<'h> {
     host: &'h dyn Host,
@@ -26,6 +30,10 @@ pub struct Judge<'h> {
     /// The most steps that a run has taken. Later members of a group are only cheap because the
     /// summaries of earlier ones are at hand.
     hardest: u64,
+    /// How much of the group's code had been read when the present function's turn came.
+    size_before: usize,
+    /// The verdict is as good as settled, and the run can only improve its causes.
+    has_little_to_gain: bool,
 }
 
 /// The last run of the machine, whose worlds are still there.
@@ -35,10 +43,39 @@ struct Run<'h> {
     complete: bool,
 }
 
+impl Run<'_> {
+    fn is_proof(&self) -> bool {
+        self.complete && self.hits.is_empty()
+    }
+}
+
 impl<'h> Judge<'h> {
     pub fn new(group: &[QName], host: &'h dyn Host, options: Options) -> Judge<'h> {
         let machine = Machine::new(Code::new(group, host, options), host.solver());
-        Judge { host, machine, exhaustions: 0, hardest: 0 }
+        Judge {
+            host,
+            machine,
+            exhaustions: 0,
+            hardest: 0,
+            size_before: 0,
+            has_little_to_gain: false,
+        }
+    }
+
+    /// Finds the members that a quick run proves, so that the others can count on them.
+    pub fn screen(&mut self, group: &[QName]) {
+        if group.len() > 1 {
+            for &name in group {
+                let function = self.machine.code.function(name);
+                self.size_before = self.machine.code.own_size;
+                if !self.machine.code.callee(function).total
+                    && self.run(function, Effort::Quick, &[]).is_proof()
+                {
+                    self.machine.code.mark_total(function);
+                }
+            }
+            self.machine.code.forget_own_rules();
+        }
     }
 
     pub fn finding(&mut self, name: QName) -> Finding {
@@ -47,8 +84,15 @@ impl<'h> Judge<'h> {
             return Finding::TOTAL;
         }
         let function = self.machine.code.function(name);
+        if self.machine.code.callee(function).total {
+            return Finding::TOTAL;
+        }
+        self.size_before = self.machine.code.own_size;
+        if !self.machine.code.is_large_group {
+            self.hardest = 0;
+        }
         let run = self.best_run(function);
-        if run.complete && run.hits.is_empty() {
+        if run.is_proof() {
             self.machine.code.mark_total(function);
             return Finding::TOTAL;
         }
@@ -58,6 +102,8 @@ impl<'h> Judge<'h> {
             let chain = vec![Step { function: name, site: SiteId::NONE }];
             causes.push(Cause { chain, lack: Lack::OutOfBudget, covered: false });
         }
+        let inherits = run.hits.iter().any(|hit| self.is_hopeless(hit));
+        let numeric = run.hits.iter().any(|hit| self.machine.is_numeric(hit));
         let mut verdict = self.inferred_verdict(function, run, paper);
         causes.iter_mut().for_each(|cause| cause.covered = verdict != Verdict::Failing);
         let stated = self.machine.code.stated_condition(function).map(|stated| {
@@ -73,20 +119,94 @@ impl<'h> Judge<'h> {
             }
             outcome
         });
-        Finding { judgement: Judgement { verdict, causes }, stated, effort }
+        let prospect = self.prospect(function, &verdict, &causes, inherits);
+        Finding { judgement: Judgement { verdict, causes }, stated, effort, prospect, numeric }
     }
 
+    /// Only what the user wrote gets a thorough run: the rest is judged again where it is used.
     fn best_run(&mut self, function: FunctionId) -> Run<'h> {
         let quick = self.run(function, Effort::Quick, &[]);
-        let is_dictionary = self.machine.code.callee(function).instance;
-        if (quick.complete && quick.hits.is_empty()) || is_dictionary {
+        let is_hopeless = quick.hits.iter().any(|hit| self.is_hopeless(hit));
+        let is_inherited = |hit: &Hit| self.machine.failures.get(hit.failure).inherited;
+        if quick.is_proof()
+            || (is_hopeless && quick.hits.iter().all(is_inherited))
+            || !self.is_written(function)
+        {
             return quick;
         }
-        let thorough = self.run(function, Effort::Thorough, &[]);
-        if thorough.complete || !quick.complete {
+        self.has_little_to_gain = is_hopeless;
+        self.machine.relational = quick.hits.iter().any(|hit| self.machine.is_numeric(hit));
+        let mut thorough = self.run(function, Effort::Thorough, &[]);
+        let is_open = |hit: &Hit| hit.summarised || self.machine.is_numeric(hit);
+        if !self.machine.relational
+            && thorough.hits.iter().any(is_open)
+            && self.machine.steps() < CHEAP_RUN
+        {
+            self.machine.relational = true;
+            thorough = self.run(function, Effort::Thorough, &[]);
+        }
+        self.has_little_to_gain = false;
+        let is_better = self.machine.effort() == Effort::Thorough
+            || distinct(&thorough.hits) <= distinct(&quick.hits);
+        if (thorough.complete && is_better) || !quick.complete {
             thorough
         } else {
             self.run(function, Effort::Quick, &[])
+        }
+    }
+
+    /// Whether a failure comes from a function without a condition that no run would visit.
+    fn is_hopeless(&self, hit: &Hit) -> bool {
+        let functions =
+            hit.trace.steps.iter().filter_map(|step| self.machine.code.known(step.function));
+        let mut findings = functions.filter_map(|function| {
+            let callee = self.machine.code.callee(function);
+            Some((function, callee.finding.filter(|_| self.is_written(function))?))
+        });
+        self.machine.failures.get(hit.failure).inherited
+            && !self.machine.has_met_capsule
+            && findings.any(|(function, finding)| {
+                finding.judgement.verdict == Verdict::Failing
+                    && self.machine.is_beyond(Effort::Thorough, function, finding)
+            })
+    }
+
+    /// A failure that has survived many callers is not worth following down again for the next.
+    fn prospect(
+        &self,
+        function: FunctionId,
+        verdict: &Verdict,
+        causes: &[Cause],
+        inherits: bool,
+    ) -> Prospect {
+        let code = &self.machine.code;
+        let is_written = |calls: &&[Step]| {
+            code.known(calls[0].function)
+                .is_none_or(|f| code.callee(f).finding.is_some() && self.is_written(f))
+        };
+        let callees = |cause: &Cause| {
+            cause.chain.chunk_by(|a, b| a.function == b.function).filter(is_written).count()
+        };
+        let depth = causes.iter().map(callees).min().unwrap_or(0);
+        let types =
+            code.callee(function).function.map(|f| f.ty.split_arrows().0).unwrap_or_default();
+        match verdict {
+            _ if !self.is_written(function) => Prospect::Good,
+            Verdict::Conditional(condition)
+                if is_opaque(condition) && depth < 2 * DEEPEST_REVISIT =>
+            {
+                Prospect::Certain
+            }
+            _ if depth >= DEEPEST_REVISIT => Prospect::None,
+            Verdict::Failing if inherits => Prospect::None,
+            Verdict::Failing if !types.iter().any(|ty| code.types.may_hold_functions(ty)) => {
+                if depth >= DEEPEST_REVISIT / 2 {
+                    Prospect::None
+                } else {
+                    Prospect::Faint
+                }
+            }
+            _ => Prospect::Good,
         }
     }
 
@@ -97,12 +217,15 @@ impl<'h> Judge<'h> {
         let complete = !self.machine.is_exhausted();
         self.exhaustions += u32::from(!complete);
         self.hardest = self.hardest.max(self.machine.steps());
+
         Run { inputs, hits, complete }
     }
 
     fn start(&mut self, function: FunctionId, effort: Effort, assumed: &[Condition]) -> Inputs<'h> {
-        let limit = effort.limit() / if self.is_written(function) { 1 } else { SHARE_OF_PARTS };
-        self.machine.start(effort, (limit >> self.exhaustions.min(32)).max(LEAST_BUDGET));
+        let limit = effort.limit() / if self.has_little_to_gain { SHARE_WITHOUT_HOPE } else { 1 };
+        let halvings =
+            if effort == Effort::Quick { self.exhaustions / 4 } else { self.exhaustions };
+        self.machine.start(effort, (limit >> halvings.min(32)).max(LEAST_BUDGET), self.size_before);
         let shapes = guess::shapes(&mut self.machine, function, assumed);
         self.machine.inputs(function, &shapes)
     }
@@ -115,7 +238,7 @@ impl<'h> Judge<'h> {
 
     /// The paper's condition is kept where it admits a call that the new one does not.
     fn inferred_verdict(&mut self, function: FunctionId, run: Run<'h>, paper: Verdict) -> Verdict {
-        if !run.complete {
+        if !run.complete || self.machine.code.callee(function).instance {
             return paper;
         }
         let mut own = cubes::Cubes::of(&mut self.machine, &run.inputs, &run.hits);
@@ -140,6 +263,7 @@ impl<'h> Judge<'h> {
         stated: FunctionId,
         causes: &mut Vec<Cause>,
     ) -> Stated {
+        self.machine.relational = true;
         let inputs = self.start(function, Effort::Thorough, &[]);
         let truth = self.machine.truth_of_stated(stated, &inputs);
         if truth.holds_in.is_empty() && !self.machine.is_exhausted() {
@@ -157,5 +281,25 @@ impl<'h> Judge<'h> {
         causes.retain(|cause| admitted.iter().all(|other| other.chain != cause.chain));
         causes.splice(..0, admitted);
         if hits.is_empty() && is_complete { Stated::Holds } else { Stated::Unproved }
+    }
+}
+
+/// How many different failures there are among some hits.
+fn distinct<'a>(hits: impl IntoIterator<Item = &'a Hit>) -> usize {
+    let mut failures: Vec<_> =
+        hits.into_iter().map(|hit| (hit.trace.steps.first(), hit.trace.steps.last())).collect();
+    failures.sort_unstable();
+    failures.dedup();
+    failures.len()
+}
+
+/// Whether a condition has a part that the machine cannot test on the arguments of a call.
+fn is_opaque(condition: &Condition) -> bool {
+    match condition {
+        Condition::All(parts) | Condition::Any(parts) => parts.iter().any(is_opaque),
+        atom => matches!(
+            atom,
+            Condition::Every { .. } | Condition::Without { .. } | Condition::Stated(_)
+        ),
     }
 }

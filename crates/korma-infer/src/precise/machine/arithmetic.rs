@@ -63,16 +63,17 @@ impl Machine<'_> {
     }
 
     /// `True` where the constraint holds, and `False` where it does not.
-    pub(super) fn decide(&mut self, constraint: Constraint) -> Outcomes {
-        let ways = [(constraint.negated(), false), (constraint, true)].into_iter();
-        let outcome = |(constraint, truth)| {
-            self.aside(|m| {
-                m.worlds
-                    .assume(constraint, Role::Test)
-                    .then(|| (m.worlds.current(), Value::boolean(truth)))
-            })
-        };
-        ways.filter_map(outcome).collect()
+    pub(super) fn decide(&mut self, constraint: Constraint, is_numeric: bool) -> Outcomes {
+        let (start, mut outcomes) = (self.worlds.current(), Outcomes::new());
+        for (constraint, truth) in [(constraint.negated(), false), (constraint, true)] {
+            self.within(constraint, |m| {
+                if is_numeric && m.worlds.current() != start {
+                    m.worlds.mark_as_numeric();
+                }
+                outcomes.push((m.worlds.current(), Value::boolean(truth)));
+            });
+        }
+        outcomes
     }
 
     pub(super) fn integer_operation(
@@ -88,13 +89,14 @@ impl Machine<'_> {
         {
             return Outcomes::new();
         }
+
         let result = match operator {
-            Primitive::EqInt | Primitive::EqChar => {
-                return self.decide(Constraint::equal(&left, &right));
+            Primitive::EqChar => return self.decide(Constraint::equal(&left, &right), false),
+            Primitive::LessEqChar => {
+                return self.decide(Constraint::at_least(&right, &left), false);
             }
-            Primitive::LessEqInt | Primitive::LessEqChar => {
-                return self.decide(Constraint::at_least(&right, &left));
-            }
+            Primitive::EqInt => return self.decide(Constraint::equal(&left, &right), true),
+            Primitive::LessEqInt => return self.decide(Constraint::at_least(&right, &left), true),
             Primitive::AddInt => &left + &right,
             Primitive::SubtractInt => &left - &right,
             Primitive::MultiplyInt => self.multiply(left, right),
@@ -111,7 +113,7 @@ impl Machine<'_> {
 
     /// `dividend mod divisor`, for a positive constant.
     pub(super) fn modulo(&mut self, dividend: &Sum, divisor: i64) -> Sum {
-        self.divide_by_constant(dividend, divisor, false).1
+        self.divide_by_constant(dividend, divisor).1
     }
 
     fn result_of(&mut self, operator: Primitive, left: &Sum, right: &Sum) -> Sum {
@@ -165,11 +167,7 @@ impl Machine<'_> {
         origin: Origin,
     ) -> Outcomes {
         let is_zero = Constraint { sum: divisor.clone(), sign: Sign::Zero };
-        self.aside(|m| {
-            if m.worlds.assume(is_zero.clone(), Role::Test) {
-                m.fail(origin, Lack::DivisionByZero);
-            }
-        });
+        self.within(is_zero.clone(), |m| m.fail(origin, Lack::DivisionByZero));
         if !self.worlds.assume(is_zero.negated(), Role::Test) {
             return Outcomes::new();
         }
@@ -177,37 +175,44 @@ impl Machine<'_> {
         let constant =
             self.worlds.range(divisor).as_point().filter(|divisor| (1..1 << 32).contains(divisor));
         let mut outcomes = Outcomes::new();
-        // The sign of the remainder is that of the dividend if the quotient is truncated.
-        let leader = if truncates { dividend } else { divisor };
-        for positive in [true, false] {
-            let sign = Constraint::at_least(leader, &Sum::default());
-            outcomes.extend(self.aside(|m| {
-                m.worlds
-                    .assume(if positive { sign } else { sign.negated() }, Role::Test)
-                    .then_some(())?;
-                let (quotient, remainder) = match constant {
-                    Some(divisor) => {
-                        m.divide_by_constant(dividend, divisor, truncates && !positive)
-                    }
-                    None => m.divide_by_unknown(dividend, divisor, truncates, positive),
+        let mut deliver = |m: &mut Self, (quotient, remainder): (Sum, Sum)| {
+            let wanted = if matches!(operator, Primitive::Div | Primitive::Quot) {
+                quotient
+            } else {
+                remainder
+            };
+            outcomes.push((m.worlds.current(), m.heap.int(wanted)));
+        };
+        // The remainder has the sign of the dividend if the quotient is truncated, else of the divisor.
+        let sign =
+            Constraint::at_least(if truncates { dividend } else { divisor }, &Sum::default());
+        for (positive, sign) in [(true, sign.clone()), (false, sign.negated())] {
+            self.within(sign, |m| {
+                let Some(divisor) = constant else {
+                    let parts = m.divide_by_unknown(dividend, divisor, truncates, positive);
+                    return deliver(m, parts);
                 };
-                let wanted = if matches!(operator, Primitive::Div | Primitive::Quot) {
-                    quotient
-                } else {
-                    remainder
-                };
-                Some((m.worlds.current(), m.heap.int(wanted)))
-            }));
+                let (quotient, remainder) = m.divide_by_constant(dividend, divisor);
+                if positive {
+                    return deliver(m, (quotient, remainder));
+                }
+                let is_exact = Constraint::equal(&remainder, &Sum::default());
+                m.within(is_exact.negated(), |m| {
+                    deliver(m, (quotient.plus(1), remainder.plus(-divisor)))
+                });
+                m.within(is_exact, |m| deliver(m, (quotient, remainder)));
+            });
         }
         outcomes
     }
 
-    /// The quotient and the remainder. If `upwards`, the remainder is not positive.
-    fn divide_by_constant(&mut self, dividend: &Sum, divisor: i64, upwards: bool) -> (Sum, Sum) {
-        if upwards {
-            let (quotient, remainder) = self.divide_by_constant(&-dividend, divisor, false);
-            return (-&quotient, -&remainder);
-        }
+    /// Does some work aside, in the world where a constraint holds, if there is one.
+    fn within(&mut self, constraint: Constraint, work: impl FnOnce(&mut Self)) {
+        self.aside(|m| m.worlds.assume(constraint, Role::Test).then(|| work(m)));
+    }
+
+    /// The floored quotient and its remainder.
+    fn divide_by_constant(&mut self, dividend: &Sum, divisor: i64) -> (Sum, Sum) {
         if let Some(known) = self.worlds.rough_range(dividend).as_point() {
             return (
                 Sum::constant(known.div_euclid(divisor)),

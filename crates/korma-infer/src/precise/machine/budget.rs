@@ -1,5 +1,7 @@
 //! How much work the machine may do. Everything is counted in steps, never in time.
 
+use std::cell::Cell;
+
 use super::Machine;
 
 /// How hard one run tries.
@@ -18,6 +20,9 @@ pub struct Budget {
     /// Until when the value of a clean expression is worth computing. Such work only adds
     /// precision, since "any value" is always a right answer.
     deadline: Option<u64>,
+    /// Steps that count against deadlines only; see [`Machine::charge_for_reading`].
+    reading: u64,
+    cuts: Cell<u64>,
     size_at_start: usize,
     /// How deep the evaluation is nested.
     pub nesting: u32,
@@ -37,9 +42,12 @@ pub enum Purpose {
 
 const STEPS_FOR_EACH_NODE: u64 = 40;
 const STEPS_FOR_A_CONDITION: u64 = 10_000;
-const DEEPEST_NESTING: u32 = 60_000;
+const STEPS_FOR_COUNTING: u64 = 2_000;
+const STEPS_FOR_READING_A_NODE: u64 = 15;
 /// A step of evaluation takes about as long as eliminating this many constraints.
-const CONSTRAINTS_FOR_EACH_STEP: u64 = 1;
+const CONSTRAINTS_FOR_EACH_STEP: u64 = 2;
+const LONG_RUN: u64 = 3_000;
+const DEEPEST_NESTING: u32 = 60_000;
 
 impl Effort {
     pub fn limit(self) -> u64 {
@@ -52,8 +60,8 @@ impl Effort {
     /// A function that is not total is visited again for each call, if it took fewer steps than this.
     pub fn revisit_limit(self) -> u64 {
         match self {
-            Effort::Quick => 1 << 9,
-            Effort::Thorough => 1 << 13,
+            Effort::Quick => 1 << 8,
+            Effort::Thorough => 1 << 11,
         }
     }
 
@@ -65,19 +73,28 @@ impl Effort {
         }
     }
 
-    fn allowance(self, purpose: Purpose) -> u64 {
+    fn allowance(self, purpose: Purpose, limit: u64) -> u64 {
         match (self, purpose) {
-            (Effort::Quick, Purpose::Inspection) => 300,
+            (Effort::Quick, Purpose::Inspection) => 200,
             (Effort::Quick, _) => 8,
-            (Effort::Thorough, Purpose::Action) => 1_000,
-            (Effort::Thorough, _) => 10_000,
+            (Effort::Thorough, Purpose::Action) => 300,
+            (Effort::Thorough, _) => limit / 2,
         }
     }
 }
 
 impl Budget {
     pub fn new(limit: u64, size_at_start: usize) -> Budget {
-        Budget { steps: 0, limit, deadline: None, size_at_start, nesting: 0, exhausted: false }
+        Budget {
+            steps: 0,
+            limit,
+            deadline: None,
+            reading: 0,
+            cuts: Cell::new(0),
+            size_at_start,
+            nesting: 0,
+            exhausted: false,
+        }
     }
 }
 
@@ -92,21 +109,44 @@ impl Machine<'_> {
         self.worlds.work.set(0);
     }
 
-    /// Takes a step, if there is one left.
+    /// Takes a step, if there is one left. A run that has used half of its steps goes on in haste.
     pub(super) fn step(&mut self) -> bool {
         self.budget.steps += 1;
-        self.budget.exhausted |=
-            self.steps() > self.limit() || self.budget.nesting > DEEPEST_NESTING;
+        let (steps, limit) = (self.steps(), self.limit());
+        if steps > limit / 2 {
+            self.effort = Effort::Quick;
+        }
+        self.budget.exhausted |= steps > limit || self.budget.nesting > DEEPEST_NESTING;
         !self.budget.exhausted
     }
 
+    pub fn effort(&self) -> Effort {
+        self.effort
+    }
+
     /// Whether it is time to make do with what is already known of other functions.
-    pub(super) fn is_running_short(&self) -> bool {
-        self.steps() > self.limit() / 2
+    pub(super) fn is_nearly_exhausted(&self) -> bool {
+        self.steps() > self.limit() / 4 * 3
+    }
+
+    /// Whether the run has shown itself to be a long one, which must choose what to be exact about.
+    pub(super) fn is_under_way(&self) -> bool {
+        self.steps() > LONG_RUN
     }
 
     pub(super) fn is_past_deadline(&self) -> bool {
-        self.budget.deadline.is_some_and(|deadline| self.steps() > deadline)
+        let is_late = self.budget.deadline.is_some_and(|deadline| self.clock() > deadline);
+        self.budget.cuts.set(self.budget.cuts.get() + u64::from(is_late));
+        is_late
+    }
+
+    /// How often work has been cut short by a deadline.
+    pub(super) fn cuts(&self) -> u64 {
+        self.budget.cuts.get()
+    }
+
+    pub(super) fn time_left(&self) -> u64 {
+        self.budget.deadline.map_or(self.limit(), |deadline| deadline.saturating_sub(self.clock()))
     }
 
     /// Does work on something clean, under a deadline.
@@ -115,19 +155,41 @@ impl Machine<'_> {
         purpose: Purpose,
         work: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        let effort = if self.is_running_short() { Effort::Quick } else { self.effort };
-        let deadline = self.steps() + effort.allowance(purpose);
+        // An action within other optional work is what that work is about.
+        let purpose = if purpose == Purpose::Action && self.budget.deadline.is_some() {
+            Purpose::Description
+        } else {
+            purpose
+        };
+        let deadline = self.clock() + self.effort.allowance(purpose, self.budget.limit);
         self.until(self.budget.deadline.map_or(deadline, |outer| outer.min(deadline)), work)
     }
 
     /// Does work on the arguments of a call, and leaves some of the time for the call itself.
     pub(super) fn sparingly<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         match self.budget.deadline {
-            Some(deadline) => {
-                self.until(deadline - deadline.saturating_sub(self.steps()) / 3, work)
-            }
+            Some(deadline) => self.until(deadline - self.time_left() / 3, work),
             None => work(self),
         }
+    }
+
+    /// Does a little work thoroughly and with relations, whatever the effort of the run.
+    pub(super) fn exactly<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = (self.effort, self.relational);
+        (self.effort, self.relational) = (Effort::Thorough, true);
+        let result = self.until(self.clock() + STEPS_FOR_COUNTING, work);
+        (self.effort, self.relational) = outer;
+        result
+    }
+
+    /// Brings deadlines nearer for code that is seen for the first time. Optional work that roams
+    /// through much code, as that on `reads` does, seldom finds anything of use.
+    pub(super) fn charge_for_reading(&mut self, size: usize) {
+        self.budget.reading += size as u64 * STEPS_FOR_READING_A_NODE;
+    }
+
+    fn clock(&self) -> u64 {
+        self.steps() + self.budget.reading
     }
 
     fn until<T>(&mut self, deadline: u64, work: impl FnOnce(&mut Self) -> T) -> T {

@@ -1,13 +1,15 @@
 //! Calls: which are skipped, which unfolded, and which summarised.
 
+use korma_flatcurry::Primitive;
+
 use super::budget::{Effort, Purpose};
 use super::heap::{CellId, CellList, Closure, Content, Frame, Id, Origin, Scope, Value};
 use super::{Demand, Hit, Machine, Outcomes};
-use crate::Verdict;
-use crate::precise::Finding;
-use crate::precise::code::{ConstructorId, FunctionId, Kind, Rule};
+use crate::precise::code::{Callee, ConstructorId, Expr, FunctionId, Kind, Parameter, Rule};
 use crate::precise::domain::{Form, Head};
 use crate::precise::failure::Failure;
+use crate::precise::{Finding, Prospect};
+use crate::{Cause, Verdict};
 
 /// How many frames are searched for an earlier call of the same function.
 const NEAREST_FRAMES: usize = 48;
@@ -19,6 +21,8 @@ const MOST_UNFOLDED: usize = 600;
 const SMALL: usize = 24;
 /// How often a recursive function is unfolded along an argument that is written out.
 const MOST_UNROLLINGS: u32 = 20;
+/// How many failures a call inherits from a function of another module, where all are reported.
+const MOST_FOREIGN_CAUSES: usize = 4;
 
 impl Machine<'_> {
     /// Gives a constructor or a function its arguments, of which there may be too few or too many.
@@ -44,6 +48,9 @@ impl Machine<'_> {
         };
         let function = match function {
             Ok(function) => function,
+            Err(constructor) if self.code.types.get(constructor).erased => {
+                return self.apply_cell(taken[0], rest, here, demand);
+            }
             Err(constructor) => {
                 let data = Value::Data(constructor, self.heap.store(taken));
                 return self.deliver(data, demand);
@@ -153,6 +160,12 @@ impl Machine<'_> {
         if trusted && demand == Demand::Safety {
             return Outcomes::new();
         }
+        if let Some(forward) = callee.forward.filter(|forward| !forward.unifies()) {
+            let operands = forward.operands.map(|position| arguments[position]);
+            let operands =
+                if forward.primitive == Primitive::Ord { &operands[..1] } else { &operands };
+            return self.primitive(forward.primitive, forward.target, operands, origin, demand);
+        }
         if callee.primitive.is_some() {
             return self.unfold(function, arguments, origin, demand);
         }
@@ -161,7 +174,10 @@ impl Machine<'_> {
                 .optionally(Purpose::Inspection, |m| m.visit_trusted(function, arguments, origin));
         }
         match callee.finding {
-            Some(finding) if self.is_too_hard(function, finding) => {
+            Some(finding)
+                if (!callee.instance || demand == Demand::Safety)
+                    && self.is_too_hard(function, finding) =>
+            {
                 self.call_by_finding(finding, arguments, origin, demand)
             }
             _ => self.visit(function, arguments, origin, demand),
@@ -175,8 +191,9 @@ impl Machine<'_> {
         origin: Origin,
     ) -> Outcomes {
         if self.is_past_deadline() {
-            return self
-                .once_for_equal_calls(function, arguments, |m| m.deliver_anything(Demand::Value));
+            return self.once_for_equal_calls(function, arguments, origin, Demand::Value, |m| {
+                m.deliver_anything(Demand::Value)
+            });
         }
         self.visit(function, arguments, origin, Demand::Value)
     }
@@ -188,47 +205,153 @@ impl Machine<'_> {
         origin: Origin,
         demand: Demand,
     ) -> Outcomes {
-        let Some(rule) = self.code.rule(function) else {
-            return self.unfold(function, arguments, origin, demand);
-        };
         let callee = self.code.callee(function);
-        let is_plain = rule.is_leaf || callee.instance;
+        let Some(rule) = self.code.rule(function) else {
+            return self.once_for_equal_calls(function, arguments, origin, demand, |m| {
+                m.unfold(function, arguments, origin, demand)
+            });
+        };
+        let is_plain = (rule.is_leaf && rule.size <= SMALL) || callee.instance;
         let earlier = if is_plain { None } else { self.outermost_frame(function, origin) };
-        if is_plain
-            || (!rule.calls_itself && earlier.is_none() && self.may_unfold(function, &rule, origin))
+        let unfolds = is_plain
+            || (!rule.calls_itself
+                && earlier.is_none()
+                && self.may_unfold(function, &rule, origin));
+        if callee.total
+            && !origin.trusted
+            && !(unfolds && rule.may_skip_arguments)
+            && let Some(outcomes) =
+                self.call_by_arguments(callee, &rule, arguments, unfolds, demand)
         {
+            return outcomes;
+        }
+        if unfolds && (rule.size <= SMALL || callee.instance) {
             return self.unfold(function, arguments, origin, demand);
         }
-        if callee.total && !origin.trusted {
-            if self.is_running_short() {
-                return self.call_opaque(arguments, demand);
+        self.once_for_equal_calls(function, arguments, origin, demand, |m| {
+            if unfolds {
+                m.unfold(function, arguments, origin, demand)
+            } else {
+                m.recur(function, &rule, arguments, origin, earlier, demand)
             }
-            if demand == Demand::Safety
-                && self.catching(|m| arguments.iter().for_each(|&a| m.check(a))).1.is_empty()
-            {
-                return Outcomes::new();
+        })
+    }
+
+    /// A total function fails only where its arguments do, so checking them can stand for a visit.
+    /// That is too strict if the function skips the part that fails, or applies a partial function
+    /// only where it is defined. A dictionary is always used in that way.
+    fn call_by_arguments(
+        &mut self,
+        callee: Callee,
+        rule: &Rule,
+        arguments: &[CellId],
+        unfolds: bool,
+        demand: Demand,
+    ) -> Option<Outcomes> {
+        let is_given = |role| {
+            rule.roles
+                .iter()
+                .zip(arguments)
+                .any(|(&own, &cell)| own == role && !self.is_clean(cell))
+        };
+        if is_given(Parameter::Dictionary) && (unfolds || !self.is_nearly_exhausted()) {
+            return None;
+        }
+        let is_given_function = is_given(Parameter::Function);
+        let is_library_combinator =
+            !rule.may_skip_arguments && callee.name.module != self.code.module;
+        let is_quick = self.effort == Effort::Quick && (!unfolds || is_library_combinator);
+        if demand == Demand::Value {
+            let builds_closures = || {
+                let result = callee.function.map(|function| function.ty.split_arrows().1);
+                result.is_some_and(|ty| self.code.types.may_hold_functions(ty))
+            };
+            let is_opaque = is_quick
+                || self.is_nearly_exhausted()
+                || (is_library_combinator && self.activation.capsules == 0 && builds_closures());
+            return is_opaque.then(|| self.call_opaque(arguments, demand));
+        }
+        let mark = self.hits.len();
+        arguments.iter().for_each(|&argument| self.check(argument));
+        let is_inherited = |hit: &Hit| self.failures.get(hit.failure).inherited;
+        let is_hasty = self.code.is_large_group || self.is_under_way();
+        let is_settled = self.hits[mark..].iter().all(is_inherited)
+            && (is_hasty || self.hits.len() == mark)
+            || is_quick
+            || (!is_given_function && (is_hasty || is_library_combinator));
+        if !is_settled {
+            self.hits.truncate(mark);
+        }
+        is_settled.then(Outcomes::new)
+    }
+
+    /// Calls a function that is not simply unfolded. `earlier` is the first frame of it on the way here.
+    fn recur(
+        &mut self,
+        function: FunctionId,
+        rule: &Rule,
+        arguments: &[CellId],
+        origin: Origin,
+        earlier: Option<Id<Frame>>,
+        demand: Demand,
+    ) -> Outcomes {
+        if rule.counts && origin.trusted {
+            return self.count(function, rule, arguments, origin);
+        }
+        if self.effort == Effort::Quick {
+            let callee = self.code.callee(function);
+            if origin.trusted {
+                return self.deliver_anything(demand);
+            }
+            if callee.in_group && !callee.total {
+                return self.call_for_any_arguments(function, arguments, origin, demand);
             }
         }
-        if demand == Demand::Value
-            && let Some(value) = self.earlier_value(function, arguments)
-        {
-            return self.here(value);
-        }
-        if let Some(outcomes) = self.summarise_fused(function, &rule, arguments, origin, demand) {
+        if let Some(outcomes) = self.summarise_fused(function, rule, arguments, origin, demand) {
             return outcomes;
         }
         let go_on = |m: &mut Self| {
-            if m.should_unroll(function, &rule, arguments, origin, earlier) {
-                return m.unfold(function, arguments, origin, demand);
+            if m.should_unroll(function, rule, arguments, origin, earlier) {
+                m.unfold(function, arguments, origin, demand)
+            } else {
+                m.summarise(function, arguments, origin, demand)
             }
-            let outcomes = m.summarise(function, arguments, origin, demand);
-            m.note_values(function, arguments, outcomes)
         };
         let Some(&strict) = rule.strict.and_then(|position| arguments.get(position)) else {
             return go_on(self);
         };
         let values = self.sparingly(|m| m.force_as_argument(strict));
         self.then(values, |m, _| go_on(m))
+    }
+
+    /// Guards on `length` are so common that it is summarised exactly at any effort. That costs
+    /// little, since the elements cannot matter to it.
+    fn count(
+        &mut self,
+        function: FunctionId,
+        rule: &Rule,
+        arguments: &[CellId],
+        origin: Origin,
+    ) -> Outcomes {
+        let lists = rule
+            .strict
+            .map(|position| self.sparingly(|m| m.force_as_argument(arguments[position])));
+        self.then(lists.unwrap_or_default(), |m, _| {
+            m.exactly(|m| m.summarise(function, arguments, origin, Demand::Value))
+        })
+    }
+
+    /// One summary for each function keeps the work on a large group in proportion to its size.
+    fn call_for_any_arguments(
+        &mut self,
+        function: FunctionId,
+        arguments: &[CellId],
+        origin: Origin,
+        demand: Demand,
+    ) -> Outcomes {
+        let unknown: CellList = arguments.iter().map(|_| self.anything()).collect();
+        self.escaping(|m| _ = m.aside(|m| m.summarise(function, &unknown, origin, Demand::Safety)));
+        self.call_opaque(arguments, demand)
     }
 
     fn force_as_argument(&mut self, cell: CellId) -> Outcomes {
@@ -241,7 +364,12 @@ impl Machine<'_> {
 
     fn may_unfold(&mut self, function: FunctionId, rule: &Rule, origin: Origin) -> bool {
         let callee = self.code.callee(function);
-        if callee.in_group && !callee.local && self.depth(origin) > DEEPEST_UNFOLDING {
+        let deepest = if self.effort == Effort::Quick || self.code.is_large_group {
+            0
+        } else {
+            DEEPEST_UNFOLDING
+        };
+        if callee.in_group && !callee.local && !callee.total && self.depth(origin) >= deepest {
             return false;
         }
         if rule.size <= SMALL
@@ -249,6 +377,12 @@ impl Machine<'_> {
             && (callee.total || self.depth(origin) < 2 * DEEPEST_UNFOLDING)
         {
             return true;
+        }
+        if origin.trusted
+            && self.effort == Effort::Thorough
+            && !self.unfolded.contains_key(&function)
+        {
+            self.charge_for_reading(rule.size);
         }
         let unfolded = self.unfolded.entry(function).or_default();
         *unfolded += rule.size;
@@ -265,7 +399,7 @@ impl Machine<'_> {
         origin: Origin,
         earlier: Option<Id<Frame>>,
     ) -> bool {
-        if self.effort == Effort::Quick || self.is_running_short() || !rule.calls_itself {
+        if self.effort == Effort::Quick || !rule.calls_itself {
             return false;
         }
         let mut matched = rule.matched.iter().filter_map(|&position| arguments.get(position));
@@ -290,7 +424,9 @@ impl Machine<'_> {
             (Content::Thunk(expr, scope), _)
                 if let Kind::Build(Head::Builder(constructor), ..) = expr.kind =>
             {
-                is_recursive(constructor) && self.heap.frames[scope.frame].function != function
+                is_recursive(constructor)
+                    && self.heap.frames[scope.frame].function != function
+                    && (!constructor.is_list() || is_whole_list(expr))
             }
             (_, Some(Value::Data(constructor, fields))) => {
                 let is_known = |&field: &CellId| self.heap.described(field).is_none();
@@ -313,12 +449,27 @@ impl Machine<'_> {
         origin.frame.map_or(0, |frame| self.heap.frames[frame].depth)
     }
 
+    /// A lifted function is part of the one that is being judged, and a capsule needs to know
+    /// where failures go, so both are visited as long as the budget allows.
     fn is_too_hard(&self, function: FunctionId, finding: &Finding) -> bool {
         let is_own_part = self.code.callee(function).local && !self.judges_a_part;
         let is_encapsulated = self.activation.capsules > 0 && self.effort == Effort::Thorough;
-        let limit =
-            if self.is_running_short() { Effort::Quick } else { self.effort }.revisit_limit();
-        finding.steps() > limit && (self.is_running_short() || !(is_own_part || is_encapsulated))
+        if (is_own_part && !self.is_nearly_exhausted()) || is_encapsulated {
+            return false;
+        }
+        self.is_beyond(self.effort, function, finding)
+    }
+
+    /// Whether a run of this effort leaves the function unvisited.
+    pub fn is_beyond(&self, effort: Effort, function: FunctionId, finding: &Finding) -> bool {
+        let is_foreign = self.code.callee(function).name.module != self.code.module;
+        match finding.prospect {
+            Prospect::Certain if effort == Effort::Thorough => false,
+            Prospect::None => true,
+            Prospect::Faint if is_foreign => finding.steps() > effort.revisit_limit() / 2,
+            _ if is_foreign || effort == Effort::Quick => finding.steps() > effort.revisit_limit(),
+            _ => finding.steps() > effort.revisit_limit() * 4,
+        }
     }
 
     /// Judges a call by what was found for arbitrary arguments.
@@ -334,11 +485,21 @@ impl Machine<'_> {
             _ => vec![self.worlds.current()],
         };
         let call = self.trace(origin);
-        for cause in &finding.judgement.causes {
+        let is_foreign = |cause: &Cause| {
+            cause.chain.first().is_none_or(|step| step.function.module != self.code.module)
+        };
+        let count = if finding.judgement.causes.first().is_some_and(is_foreign) {
+            MOST_FOREIGN_CAUSES
+        } else {
+            usize::MAX
+        };
+        for cause in finding.judgement.causes.iter().take(count) {
             let failure = Failure {
                 place: cause.chain.last().copied(),
                 lack: cause.lack.clone(),
                 escaped: true,
+                inherited: true,
+                numeric: finding.numeric,
             };
             let (failure, trace) = (self.failures.intern(failure), call.then(&cause.chain));
             let hit = |&world| Hit { failure, trace: trace.clone(), world, summarised: true };
@@ -347,8 +508,8 @@ impl Machine<'_> {
         self.call_opaque(arguments, demand)
     }
 
-    /// The function and the arguments of a cell that is a call not yet made.
-    pub(super) fn as_call(&mut self, cell: CellId) -> Option<(FunctionId, CellList, Origin)> {
+    /// The function or constructor that a cell applies, with all its arguments.
+    pub(super) fn as_application(&mut self, cell: CellId) -> Option<(Head, CellList, Origin)> {
         let Content::Thunk(expr, scope) = self.heap.cells[cell].content.clone() else {
             return None;
         };
@@ -356,7 +517,7 @@ impl Machine<'_> {
             Kind::Build(head, arguments, site) => {
                 (*head, CellList::new(), self.heap.origin(scope, *site), arguments)
             }
-            Kind::Apply(function, arguments, _) if matches!(function.kind, Kind::Var(_)) => {
+            Kind::Apply(function, arguments, _) => {
                 let function = self.delay(function, scope);
                 let Value::Partial(closure) = self.attempt(function).ok()? else { return None };
                 let Closure { head, arguments: given, origin } = self.heap.closures[closure];
@@ -364,8 +525,17 @@ impl Machine<'_> {
             }
             _ => return None,
         };
-        let Head::Closure { function, .. } = head else { return None };
+
         all.extend(arguments.iter().map(|argument| self.delay(argument, scope)));
-        (all.len() == self.code.callee(function).arity).then_some((function, all, origin))
+        Some((head, all, origin))
+    }
+}
+
+fn is_whole_list(expr: &Expr) -> bool {
+    match &expr.kind {
+        Kind::Build(Head::Builder(constructor), fields, _) if constructor.is_list() => {
+            fields.last().is_none_or(|rest| is_whole_list(rest))
+        }
+        kind => matches!(kind, Kind::Text(_) | Kind::Items(_)),
     }
 }

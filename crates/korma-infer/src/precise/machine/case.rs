@@ -212,8 +212,14 @@ impl Machine<'_> {
         if matches!(literal, Literal::Char(_)) && !self.assume_character(&left) {
             return false;
         }
+
         let equation = Constraint::equal(&left, &right);
-        self.worlds.assume(if equal { equation } else { equation.negated() }, Role::Test)
+        let is_possible =
+            self.worlds.assume(if equal { equation } else { equation.negated() }, Role::Test);
+        if is_possible && matches!(literal, Literal::Int(_)) {
+            self.worlds.mark_as_numeric();
+        }
+        is_possible
     }
 
     fn is_least(&mut self, value: Value, literal: &Literal) -> bool {

@@ -8,6 +8,9 @@ use crate::precise::code::ConstructorId;
 use crate::precise::domain::{Form, Head, ShapeId};
 use crate::precise::numbers::Interval;
 
+/// A check that finds more failures than this is repeated if need be, rather than remembered.
+const MOST_REMEMBERED: usize = 64;
+
 impl Machine<'_> {
     /// Whether a cell is known, without any work, never to fail.
     pub(super) fn is_clean(&self, cell: CellId) -> bool {
@@ -49,6 +52,7 @@ impl Machine<'_> {
             && self.worlds.is_within(*world)
             && (hits.is_empty() || self.worlds.tests(*world) == self.worlds.tests(here))
         {
+            self.budget.steps += hits.len() as u64 / 4;
             return self.hits.extend_from_slice(hits);
         }
         let mark = self.hits.len();
@@ -59,8 +63,9 @@ impl Machine<'_> {
         }
         self.budget.nesting -= 1;
         self.worlds.go_to(here);
-        self.budget.steps += (self.hits.len() - mark) as u64 / 8;
-        self.heap.checked.insert(cell, (here, self.hits[mark..].into()));
+        if self.hits.len() - mark <= MOST_REMEMBERED {
+            self.heap.checked.insert(cell, (here, self.hits[mark..].into()));
+        }
     }
 
     pub(super) fn check_value(&mut self, value: Value) {

@@ -3,13 +3,13 @@
 
 use std::rc::Rc;
 
-use super::budget::Purpose;
+use super::budget::{Effort, Purpose};
 use super::heap::{CellId, Closure, Content, Context, Id, Origin, Scope, Value};
 use super::world::Role;
 use super::{Hit, Machine};
 use crate::precise::code::{ConstructorId, Kind, Knot};
 use crate::precise::domain::{Base, Extent, Form, Ghost, Head, List, Merge, Relations, ShapeId};
-use crate::precise::failure::{FailureId, Sources, Subject};
+use crate::precise::failure::{Failure, FailureId, Sources, Subject};
 use crate::precise::numbers::{Interval, Sum};
 
 /// What lies deeper is known only by its failures.
@@ -27,8 +27,10 @@ pub struct Description {
     pub sources: Sources,
     /// What holds of the ghosts where each failure happens, if that is wanted.
     pub guards: Option<Vec<(FailureId, Relations)>>,
+    /// Closures that hold values are known only by their failures, since they would not stop growing.
+    pub coarse: bool,
     /// The elements of lists are of no interest.
-    spine_only: bool,
+    pub spine_only: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -56,10 +58,9 @@ impl Description {
 impl Spot {
     pub const RESULT: Spot = Spot { position: None, depth: DEEPEST, closures: CLOSURES_IN_RESULTS };
 
-    /// If `coarse`, the closures that a closure holds are known only by their results.
-    pub fn argument(index: usize, coarse: bool) -> Spot {
+    pub fn argument(index: usize) -> Spot {
         let position = (index < Ghost::PARAMETERS).then_some(Ghost(index as u32));
-        Spot { position, depth: DEEPEST, closures: if coarse { 1 } else { CLOSURES_IN_ARGUMENTS } }
+        Spot { position, depth: DEEPEST, closures: CLOSURES_IN_ARGUMENTS }
     }
 
     fn inner(self) -> Spot {
@@ -94,8 +95,13 @@ impl Machine<'_> {
     }
 
     /// The shape that has these failures and no value.
-    pub(super) fn describe_hits(&mut self, hits: Vec<Hit>, into: &mut Description) -> ShapeId {
-        for hit in &hits {
+    pub(super) fn describe_hits(&mut self, mut hits: Vec<Hit>, into: &mut Description) -> ShapeId {
+        for hit in &mut hits {
+            if self.effort == Effort::Quick && self.worlds.is_numeric(hit.world) {
+                hit.failure = self
+                    .failures
+                    .intern(Failure { numeric: true, ..self.failures.get(hit.failure).clone() });
+            }
             into.sources.add(Subject::Failure(hit.failure), hit.trace.clone());
             let Some(guards) = &mut into.guards else { continue };
             let guard = self.aside(|m| {
@@ -265,6 +271,12 @@ impl Machine<'_> {
         let callee = self.code.callee(function);
         let is_action = callee.function.is_some_and(|function| function.arity < callee.arity);
         let is_cheap = callee.instance || arguments.is_empty();
+        if into.coarse && !is_action && !is_cheap {
+            let closure = self
+                .heap
+                .cell(Content::Ready(Value::Partial(id)), self.is_clean_value(Value::Partial(id)));
+            return self.describe(closure, Spot { depth: 0, ..spot }, into);
+        }
         let form = if is_action || (spot.closures == 0 && !is_cheap) {
             let clean = self.is_clean_value(Value::Partial(id));
             let (function, argument) =
@@ -303,6 +315,13 @@ impl Machine<'_> {
         let mut part = |m: &mut Self, part: ShapeId| {
             if part == ShapeId::ANY || part == ShapeId::NEVER {
                 return part;
+            }
+            if into.spine_only {
+                return if m.shapes.get(part).forms.is_empty() {
+                    ShapeId::NEVER
+                } else {
+                    ShapeId::ANY
+                };
             }
             let cell = m.described(part, described.context, None);
             m.aside(|m| m.describe(cell, spot.inner(), into))
@@ -458,6 +477,7 @@ impl Machine<'_> {
         }
         let mut description = Description::default();
         self.activation.capsules += 1;
+        self.has_met_capsule = true;
         let shape = self.aside(|m| m.describe(cell, Spot::RESULT, &mut description));
         self.activation.capsules -= 1;
         let context = self.context_of(description, origin);

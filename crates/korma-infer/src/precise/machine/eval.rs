@@ -6,6 +6,7 @@ use korma_base::Literal;
 use korma_flatcurry::SiteId;
 use num_traits::ToPrimitive;
 
+use super::budget::Purpose;
 use super::heap::{CellId, CellList, Content, Origin, Scope, Value};
 use super::world::{Binding, Role};
 use super::{Demand, Machine, Outcomes};
@@ -33,7 +34,10 @@ impl Machine<'_> {
         if let Some(outcomes) = self.replay_trial(cell) {
             return outcomes;
         }
-        let mut outcomes = self.compute(cell, Demand::Value);
+        let mut outcomes = match self.worlds.binding(cell) {
+            Some(Binding::Alias(other)) => self.force(other),
+            _ => self.compute(cell, Demand::Value),
+        };
         let role = if outcomes.len() > 1 { Role::Test } else { Role::Given };
         for (world, value) in &mut outcomes {
             self.worlds.go_to(*world);
@@ -49,7 +53,9 @@ impl Machine<'_> {
             (Some(Binding::Value(value)), _) | (_, &Content::Ready(value)) => {
                 Some(self.latest(value))
             }
-            (_, Content::Described(described)) if described.shape == ShapeId::ANY => {
+            (None | Some(Binding::Tried(_)), Content::Described(described))
+                if described.shape == ShapeId::ANY =>
+            {
                 Some(Value::Open(cell, ShapeId::ANY))
             }
             _ => None,
@@ -88,6 +94,11 @@ impl Machine<'_> {
             }
             Content::Applied(function, argument, origin) => {
                 self.apply_cell(function, &[argument], origin, demand)
+            }
+            Content::Performed(action, origin) => {
+                self.perform_for(Purpose::Description, action, origin, |m, result| {
+                    m.deliver_cell(result, demand)
+                })
             }
             Content::Knot(knot, index, scope) => {
                 let cell = self.tie(&knot, index, scope);
@@ -167,6 +178,10 @@ impl Machine<'_> {
                 let mut outcomes = self.aside(|m| m.eval(left, scope, demand));
                 outcomes.extend(self.eval(right, scope, demand));
                 self.limited(outcomes)
+            }
+            Kind::Binds(value) => {
+                self.escaping(|m| _ = m.aside(|m| m.eval(value, scope, Demand::Safety)));
+                self.deliver(Value::boolean(true), demand)
             }
             Kind::Case(case) => self.case(case, scope, demand),
             Kind::Undeclared(name, site) => {

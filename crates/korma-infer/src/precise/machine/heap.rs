@@ -54,6 +54,8 @@ pub enum Content {
     Call(FunctionId, Cells, Origin),
     /// A function, applied to an argument.
     Applied(CellId, CellId, Origin),
+    /// The result of a clean action that has been run.
+    Performed(CellId, Origin),
     /// A binding of a recursive `let`, as the bindings themselves see it.
     Knot(Rc<Knot>, usize, Scope),
 }

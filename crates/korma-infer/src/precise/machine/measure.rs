@@ -83,44 +83,59 @@ impl Machine<'_> {
                 self.worlds.assume_within(length, Interval::NATURAL, Role::Given);
             }
         }
+        if self.relational {
+            let inherited =
+                self.activation.ghosts.iter().filter(|ghost| Ghost::AMBIENT.contains(&ghost.0));
+            ghosts.extend(inherited.filter(|_| sorts.contains(&Sort::List)).cloned());
+            arguments.iter().for_each(|&argument| self.add_ambient_ghosts(argument, &mut ghosts));
+        }
         ghosts.sort();
         ghosts
     }
 
     /// What the current world knows of a sum, relative to ghosts other than its own.
     pub(super) fn extent(&self, sum: &Sum, ghosts: &[(Ghost, Sum)], own: Option<Ghost>) -> Extent {
-        let mut extent = Extent::within(self.worlds.range(sum));
+        let range = self.worlds.range(sum);
+        let mut extent = Extent::within(range);
         extent.nonzero = extent.nonzero || self.worlds.has_hole(sum);
-        let shares = |other: &Sum| other.unknowns().any(|unknown| sum.factor(unknown) != 0);
-        let is_known = |sum: &Sum| {
-            self.worlds.rough_range(sum) != Interval::ALL || self.worlds.is_related(sum)
-        };
-        let has_own_bounds = is_known(sum);
-        let mut near: SmallVec<[&(Ghost, Sum); 8]> = ghosts
+        if !self.relational || ghosts.is_empty() {
+            return extent;
+        }
+        let neighbours = self.worlds.neighbours(sum);
+        let near =
+            ghosts.iter().filter(|ghost| Some(ghost.0) != own).filter_map(|(ghost, other)| {
+                let is_linked = other.unknowns().any(|unknown| neighbours.contains(&unknown));
+                let has_bounds =
+                    range != Interval::ALL && self.worlds.rough_range(other) != Interval::ALL;
+                (is_linked || has_bounds).then_some((*ghost, other, is_linked))
+            });
+        let mut near: SmallVec<[_; 8]> = near.collect();
+        near.sort_by_key(|&(.., is_linked)| !is_linked);
+        let singles = near
             .iter()
-            .filter(|(ghost, other)| {
-                Some(*ghost) != own && (shares(other) || (has_own_bounds && is_known(other)))
-            })
-            .collect();
-        near.sort_by_key(|(_, other)| !shares(other));
-        near.truncate(MOST_GHOSTS);
-        let mut bases: SmallVec<[(Base, Sum); 8]> =
-            near.iter().map(|(g, sum)| (Base::One(*g), sum.clone())).collect();
+            .take(MOST_GHOSTS)
+            .map(|&(ghost, other, is_linked)| (Base::One(ghost), other.clone(), is_linked));
+        let mut bases: SmallVec<[_; 8]> = singles.collect();
         near.truncate(MOST_PAIRED);
-        for (a, x) in &near {
-            for (b, y) in near.iter().filter(|other| other.0 != *a) {
+        for &(a, x, is_linked) in &near {
+            for &(b, y, is_other_linked) in near.iter().filter(|other| other.0 != a) {
                 if a < b {
-                    bases.push((Base::Plus(*a, *b), x + y));
+                    bases.push((Base::Plus(a, b), x + y, is_linked || is_other_linked));
                 }
                 // Among the ghosts themselves, `a = b - c` is found as `b = a + c`.
                 if own.is_none() {
-                    bases.push((Base::Minus(*a, *b), x - y));
+                    bases.push((Base::Minus(a, b), x - y, is_linked || is_other_linked));
                 }
             }
         }
         bases.sort_by_key(|base| base.0);
-        for (base, value) in bases {
-            extent.push(base, self.worlds.range(&(sum - &value)));
+        for (base, value, is_linked) in bases {
+            let difference = match base {
+                _ if is_linked => self.worlds.range(&(sum - &value)),
+                Base::Minus(..) => range.plus(-1, self.worlds.range(&value)),
+                _ => range.plus(-1, self.worlds.rough_range(&value)),
+            };
+            extent.push(base, difference);
         }
         extent
     }
@@ -161,6 +176,31 @@ impl Machine<'_> {
         }
     }
 
+    /// Adds ghosts for what the elements of a list are bounded by, so that `filter p [0 .. n]`
+    /// still knows of `n`. The calls within the callee inherit them.
+    fn add_ambient_ghosts(&self, mut list: CellId, ghosts: &mut Vec<(Ghost, Sum)>) {
+        while let Some(Value::Data(ConstructorId::CONS, fields)) = self.value_of(list) {
+            list = self.heap.slice(fields)[1];
+        }
+        let open = if let Some(Value::Open(cell, _)) = self.value_of(list) { cell } else { list };
+        let Some(described) = self.heap.described(open) else { return };
+        let context = &self.heap.contexts[described.context];
+        if context.sources.is_none() {
+            return;
+        }
+        let mut mentioned = Vec::new();
+        for part in self.shapes.get(described.shape).forms.iter().flat_map(Form::parts) {
+            self.shapes.add_ghosts(part, &mut mentioned);
+        }
+        for sum in mentioned.into_iter().filter_map(|ghost| context.ghost(ghost)) {
+            let ambient = || ghosts.iter().filter(|known| Ghost::AMBIENT.contains(&known.0));
+            let is_new = !sum.terms.is_empty() && ambient().all(|known| known.1 != *sum);
+            let name =
+                Ghost::AMBIENT.into_iter().find(|&name| ambient().all(|known| known.0 != name));
+            ghosts.extend(name.filter(|_| is_new).map(|name| (name, sum.clone())));
+        }
+    }
+
     fn measure_parts(
         &mut self,
         cell: CellId,
@@ -188,7 +228,7 @@ impl Machine<'_> {
             return;
         }
         for (index, part) in self.heap.list(parts).into_iter().enumerate() {
-            let next = Ghost((Ghost::PARAMETERS + self.positions.len()) as u32);
+            let next = Ghost::part(self.positions.len());
             let position =
                 *self.positions.entry((position, head.position_key(), index)).or_insert(next);
             self.measure_parts(part, position, depth + 1, ghosts);

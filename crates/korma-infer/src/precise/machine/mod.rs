@@ -91,6 +91,10 @@ pub struct Machine<'h> {
     /// How many steps' worth of each function has been unfolded.
     unfolded: FxHashMap<FunctionId, usize>,
     activation: Activation,
+    pub has_met_capsule: bool,
+
+    /// Summaries relate their results and arguments to each other, at a price.
+    pub relational: bool,
     /// The function that is being judged is a lifted one.
     judges_a_part: bool,
 }
@@ -101,7 +105,8 @@ struct Activation {
     ghosts: Vec<(Ghost, Sum)>,
     /// On how many paths, beyond the first, the present code is being evaluated.
     extra_paths: usize,
-    /// How many calls had returned when it began. It must not learn from those.
+    /// Where it began. It must not learn from what was known there, or from calls that had returned.
+    start: World,
     returned_before: usize,
     capsules: usize,
 }
@@ -125,17 +130,23 @@ impl<'h> Machine<'h> {
             unfolded: FxHashMap::default(),
             activation: Activation::default(),
             judges_a_part: false,
+            has_met_capsule: false,
+
+            relational: true,
         }
     }
 
     /// Begins a run. Of the earlier ones, only the summaries are kept.
-    pub fn start(&mut self, effort: Effort, limit: u64) {
+    /// The group's code that has been read beyond `size_before` adds to the limit.
+    pub fn start(&mut self, effort: Effort, limit: u64, size_before: usize) {
         self.effort = effort;
-        self.budget = Budget::new(limit, self.code.own_size);
+        self.budget = Budget::new(limit, size_before);
         self.heap = Heap::default();
         self.worlds = Worlds::new();
         self.definitions = Definitions::default();
         self.hits.clear();
+        self.has_met_capsule = false;
+
         self.unfolded.clear();
         self.activation = Activation::default();
     }
@@ -143,6 +154,14 @@ impl<'h> Machine<'h> {
     /// If so, the run's hits and outcomes are incomplete.
     pub fn is_exhausted(&self) -> bool {
         self.budget.exhausted
+    }
+
+    /// Whether relations between integers and lengths may exclude a hit.
+    pub fn is_numeric(&self, hit: &Hit) -> bool {
+        let Failure { lack, numeric, .. } = self.failures.get(hit.failure);
+        *numeric
+            || self.worlds.is_numeric(hit.world)
+            || matches!(lack, Lack::DivisionByZero | Lack::OtherLiterals(_))
     }
 
     pub fn world(&self) -> World {
@@ -190,7 +209,13 @@ impl<'h> Machine<'h> {
     fn fail(&mut self, origin: Origin, lack: Lack) {
         if !origin.trusted && !self.is_refuted_by_solver() {
             let trace = self.trace(origin);
-            let failure = Failure { place: trace.steps.last().copied(), lack, escaped: false };
+            let failure = Failure {
+                place: trace.steps.last().copied(),
+                lack,
+                escaped: false,
+                inherited: false,
+                numeric: false,
+            };
             let (failure, world) = (self.failures.intern(failure), self.worlds.current());
             self.hits.push(Hit { failure, trace, world, summarised: false });
         }

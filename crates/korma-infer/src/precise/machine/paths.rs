@@ -157,7 +157,7 @@ impl Machine<'_> {
     fn learn_binding(&mut self, cell: CellId, new: Binding, role: Role) -> bool {
         let (old, value) = match (self.worlds.binding(cell), new) {
             (Some(Binding::Value(old)), Binding::Value(value)) => (old, value),
-            (Some(_), Binding::Tried(_)) => return true,
+            (Some(_), Binding::Tried(_) | Binding::Alias(_)) => return true,
             _ => {
                 self.worlds.add(Fact::Bind(cell, new), role);
                 return true;

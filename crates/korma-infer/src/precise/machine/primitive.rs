@@ -191,15 +191,40 @@ impl Machine<'_> {
         &mut self,
         action: CellId,
         origin: Origin,
+        next: impl FnMut(&mut Self, CellId) -> Outcomes,
+    ) -> Outcomes {
+        self.perform_for(Purpose::Action, action, origin, next)
+    }
+
+    /// Runs an action. If it is clean and takes long, its result is left until it is looked at.
+    pub(super) fn perform_for(
+        &mut self,
+        purpose: Purpose,
+        action: CellId,
+        origin: Origin,
         mut next: impl FnMut(&mut Self, CellId) -> Outcomes,
     ) -> Outcomes {
-        let request = self.anything();
-        let run = |m: &mut Self| match m.is_clean(action) && m.is_past_deadline() {
-            true => m.deliver_anything(Demand::Value),
-            false => m.apply_cell(action, &[request], origin, Demand::Value),
+        let (request, start) = (self.anything(), self.worlds.current());
+        let run = |m: &mut Self| m.apply_cell(action, &[request], origin, Demand::Value);
+        let mut outcomes = if self.is_clean(action) {
+            let in_time = |m: &mut Self| {
+                let cuts = m.cuts();
+                (!m.is_past_deadline())
+                    .then(|| run(m))
+                    .filter(|_| purpose != Purpose::Action || m.cuts() == cuts)
+            };
+            let Some(outcomes) = self.optionally(purpose, in_time) else {
+                self.worlds.go_to(start);
+                let result = match purpose {
+                    Purpose::Action => self.heap.cell(Content::Performed(action, origin), true),
+                    _ => self.anything(),
+                };
+                return next(self, result);
+            };
+            outcomes
+        } else {
+            run(self)
         };
-        let mut outcomes =
-            if self.is_clean(action) { self.optionally(Purpose::Action, run) } else { run(self) };
         outcomes.retain(|(world, value)| {
             self.worlds.go_to(*world);
             let done = self.narrow(*value, ConstructorId::DONE);
@@ -228,6 +253,7 @@ impl Machine<'_> {
             return Outcomes::new();
         }
         self.activation.capsules += 1;
+        self.has_met_capsule = true;
         let (outcomes, mut hits) =
             self.catching(|m| m.apply_cell(action, &[request], origin, Demand::Value));
         self.activation.capsules -= 1;
@@ -367,7 +393,7 @@ impl Machine<'_> {
             }
             (Value::Int(_), Value::Int(_) | Value::Open(..)) | (Value::Open(..), Value::Int(_)) => {
                 let equation = Constraint::equal(&m.integer_of(left), &m.integer_of(right));
-                let truths = m.decide(equation);
+                let truths = m.decide(equation, true);
                 m.then(truths, |m, truth| {
                     m.require(truth, origin, Lack::Unification)
                         .map_or_else(Outcomes::new, |yes| m.here(yes))

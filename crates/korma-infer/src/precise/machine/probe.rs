@@ -16,7 +16,9 @@ use crate::{Condition, Place, Quantity, Relation, Shape, Unit};
 
 /// Beyond this many worlds for one condition, they are merged.
 const MOST_WORLDS: usize = 48;
-const DEEPEST_PLACE: usize = 12;
+/// What a world with more tests than this says is too long to be a condition.
+const MOST_TESTS: u32 = 300;
+const DEEPEST_PLACE: usize = 32;
 
 /// The unknown arguments of the function that is being judged, to the last arrow of its type.
 pub struct Inputs<'h> {
@@ -37,6 +39,7 @@ pub struct Truth {
 #[derive(Default)]
 struct Findings {
     atoms: Vec<Condition>,
+    cells: Vec<CellId>,
     quantities: Vec<(Unknown, Quantity)>,
 }
 
@@ -104,7 +107,10 @@ impl<'h> Machine<'h> {
 
     /// Conditions that all hold in a world: what it says of the arguments.
     pub fn atoms_of(&mut self, world: World, inputs: &Inputs) -> Vec<Condition> {
-        let Findings { mut atoms, quantities } = self.findings(world, inputs);
+        if self.worlds.tests(world) > MOST_TESTS {
+            return Vec::new();
+        }
+        let Findings { mut atoms, quantities, .. } = self.findings(world, inputs);
         let mut constraints = Vec::new();
         for (fact, _) in self.worlds.facts(World::ROOT, world).into_iter().rev() {
             match fact {
@@ -144,6 +150,19 @@ impl<'h> Machine<'h> {
             atoms.extend(atom.filter(|atom| !atoms.contains(atom)));
         }
         atoms
+    }
+
+    /// Whether all tests on the way to a world are tests of the arguments.
+    pub fn is_decided_by_inputs(&mut self, world: World, inputs: &Inputs) -> bool {
+        let Findings { cells, quantities, .. } = self.findings(world, inputs);
+        let is_input = |unknown| quantities.iter().any(|known| known.0 == unknown);
+        self.worlds.facts(World::ROOT, world).into_iter().all(|(fact, role)| match fact {
+            _ if role == Role::Given => true,
+            Fact::Bind(cell, _) => self.heap.described(cell).is_none() || cells.contains(&cell),
+            Fact::Range(unknown, _) => is_input(unknown),
+            Fact::Relation(relation) => relation.sum.unknowns().all(is_input),
+            _ => true,
+        })
     }
 
     /// Whether integers can be found for all that a world says of the arguments.
@@ -199,20 +218,17 @@ impl<'h> Machine<'h> {
         self.aside(|m| match (condition, truth) {
             (Condition::All(parts), true) | (Condition::Any(parts), false) => {
                 parts.iter().fold(vec![m.worlds.current()], |worlds, part| {
-                    let split = |world| {
-                        m.worlds.go_to(world);
-                        m.split_by(part, truth, arguments)
-                    };
-                    let worlds: Vec<World> = worlds.into_iter().flat_map(split).collect();
-                    if worlds.len() <= MOST_WORLDS {
-                        return worlds;
-                    }
-                    m.go_to_common(&worlds);
-                    vec![m.worlds.current()]
+                    m.split_each(&worlds, part, truth, arguments)
                 })
             }
             (Condition::All(parts) | Condition::Any(parts), _) => {
-                parts.iter().flat_map(|part| m.split_by(part, truth, arguments)).collect()
+                // Each part is tried only where those before it did not decide, which keeps the worlds few.
+                let (mut decided, mut undecided) = (Vec::new(), vec![m.worlds.current()]);
+                for part in parts {
+                    decided.extend(m.split_each(&undecided, part, truth, arguments));
+                    undecided = m.split_each(&undecided, part, !truth, arguments);
+                }
+                decided
             }
             (Condition::Matches { parameter, shape }, _) => {
                 match spelled_out(&Place::parameter(*parameter), shape) {
@@ -231,6 +247,25 @@ impl<'h> Machine<'h> {
         })
     }
 
+    fn split_each(
+        &mut self,
+        worlds: &[World],
+        condition: &Condition,
+        truth: bool,
+        arguments: &[CellId],
+    ) -> Vec<World> {
+        let split = |&world: &World| {
+            self.worlds.go_to(world);
+            self.split_by(condition, truth, arguments)
+        };
+        let worlds: Vec<World> = worlds.iter().flat_map(split).collect();
+        if worlds.len() <= MOST_WORLDS {
+            return worlds;
+        }
+        self.go_to_common(&worlds);
+        vec![self.worlds.current()]
+    }
+
     /// `missing` gets the worlds in which the arguments lack a place that the atom speaks of.
     fn assume_atom(
         &mut self,
@@ -246,6 +281,9 @@ impl<'h> Machine<'h> {
                 let listed: Vec<_> =
                     constructors.iter().filter_map(|c| self.code.types.constructor(c.0)).collect();
                 let Some(&first) = listed.first() else { return Some(()) };
+                if self.code.types.get(first).erased {
+                    return (truth != *negated).then_some(());
+                }
                 let family = self.code.types.get(first).family();
                 let allowed: Vec<_> =
                     family.filter(|c| listed.contains(c) == (truth != *negated)).collect();
@@ -258,7 +296,13 @@ impl<'h> Machine<'h> {
                     total = total.and_then(|total| Sum::combine(&total, 1, &amount, *factor));
                 }
                 let Some(total) = total.filter(Sum::is_small) else { return Some(()) };
-                self.worlds.assume(constraint(&total, oriented(relation)), Role::Test).then_some(())
+                self.worlds
+                    .assume(constraint(&total, oriented(relation)), Role::Test)
+                    .then_some(())?;
+                if sum.len() > 1 || sum.iter().any(|term| term.1.unit == Unit::Int) {
+                    self.worlds.mark_as_numeric();
+                }
+                Some(())
             }
             Condition::CompareFloat { place, relation, bound } => {
                 let value = self.locate(place, arguments, missing).map(|cell| self.peek(cell))?;
@@ -299,6 +343,9 @@ impl<'h> Machine<'h> {
             let Some(constructor) = self.code.types.constructor(field.constructor) else {
                 return Some(self.anything());
             };
+            if self.code.types.get(constructor).erased {
+                continue;
+            }
             let value = self.peek(cell);
             let others: Vec<_> =
                 self.code.types.get(constructor).family().filter(|&c| c != constructor).collect();
@@ -351,6 +398,13 @@ impl<'h> Machine<'h> {
     }
 
     fn examine(&mut self, cell: CellId, place: Place, ty: &Type, findings: &mut Findings) {
+        if let Some((constructor, inner)) = self.code.types.unwrapped(ty) {
+            if place.path.len() < DEEPEST_PLACE {
+                self.examine(cell, place.field(constructor, 1, 0), &inner, findings);
+            }
+            return;
+        }
+        findings.cells.push(cell);
         let unit = match Sort::of(ty) {
             Sort::Int => Some(Unit::Int),
             Sort::Char => Some(Unit::Char),
@@ -393,7 +447,7 @@ impl<'h> Machine<'h> {
         let family = self.code.types.get(*among.first()?).family();
         let others: Vec<_> =
             family.filter(|constructor| among.binary_search(constructor).is_err()).collect();
-        let negated = others.len() < among.len();
+        let negated = others.len() <= among.len();
         let info = |&constructor: &ConstructorId| self.code.types.get(constructor);
         let constructors =
             if negated { &others } else { among }.iter().map(info).map(|c| (c.name, c.arity));

@@ -9,7 +9,7 @@ use super::Machine;
 use super::arithmetic::Operation;
 use super::budget::Effort;
 use super::floats::FloatDefinition;
-use super::world::{Fact, World};
+use super::world::Fact;
 use crate::precise::numbers::{Constraint, FloatOperator, FloatRange, Order, Sign, Sum, Unknown};
 
 /// Only the latest facts are sent, and the definitions of so many unknowns.
@@ -29,13 +29,11 @@ struct Query {
 
 impl Machine<'_> {
     pub(super) fn is_refuted_by_solver(&mut self) -> bool {
-        let Some(solver) =
-            self.solver.filter(|_| self.effort == Effort::Thorough && !self.is_running_short())
-        else {
+        let Some(solver) = self.solver.filter(|_| self.effort == Effort::Thorough) else {
             return false;
         };
         let mut query = Query::default();
-        let facts = self.worlds.facts(World::ROOT, self.worlds.current());
+        let facts = self.worlds.facts(self.activation.start, self.worlds.current());
         let is_numeric = |fact: &Fact| !matches!(fact, Fact::Bind(..) | Fact::Returned(_));
         facts
             .into_iter()

@@ -16,7 +16,7 @@ use super::describe::{Description, ROUNDS_BEFORE_WIDENING, Spot};
 use super::heap::{
     CellId, CellList, Content, Context, Described, Id, MeasureSource, Origin, Value,
 };
-use super::world::Role;
+use super::world::{Binding, Fact, Role};
 use super::{Activation, Demand, Machine, Outcomes};
 use crate::precise::code::{ConstructorId, FunctionId, Kind, Rule, Sort};
 use crate::precise::domain::{Extent, Form, Head, Merge, Relations, ShapeId};
@@ -27,6 +27,14 @@ use crate::precise::numbers::Sum;
 const MOST_OPEN: usize = 6;
 /// A result is split by its constructor if its type has at most this many.
 const MOST_CASES: usize = 3;
+/// A literal list of at most this length is unrolled rather than fused.
+const SHORT_LITERAL: usize = 16;
+/// After this many summaries of a member of the group, its calls share one.
+const MOST_VARIANTS: usize = 6;
+/// A hurried summary is made again only if there are many more steps for it, and at least these.
+const LEAST_GAIN: u64 = 100;
+/// A result that is still growing after this many rounds loses its closures.
+const ROUNDS_WITH_CLOSURES: u32 = 6;
 
 #[derive(Default)]
 pub struct Summaries {
@@ -34,6 +42,8 @@ pub struct Summaries {
     numbers: FxHashMap<Rc<Key>, usize>,
     /// The entries whose bodies are being evaluated, outermost first.
     open: FxHashMap<Target, Vec<usize>>,
+    /// How many entries each target has, and the latest.
+    made: FxHashMap<Target, (usize, usize)>,
     /// The entries that wait for an open one to reach its fixpoint.
     waiting: Vec<usize>,
     clock: u64,
@@ -49,6 +59,7 @@ struct Target {
     demand: Demand,
     effort: Effort,
     trusted: bool,
+    relational: bool,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -66,6 +77,8 @@ struct Entry {
     rounds: u32,
     /// It has been used since its present round began.
     used: bool,
+    /// A deadline cut its making short, for which there were this many steps.
+    hurried: Option<u64>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -116,13 +129,19 @@ impl Machine<'_> {
         origin: Origin,
         demand: Demand,
     ) -> Outcomes {
-        let target =
-            Target { function, fused: None, demand, effort: self.effort, trusted: origin.trusted };
+        let target = Target {
+            function,
+            fused: None,
+            demand,
+            effort: self.effort,
+            relational: self.relational,
+            trusted: origin.trusted,
+        };
         self.call_summary(target, arguments, origin)
     }
 
-    /// Summarises a test such as `and (map p xs)` as one function of `p` and `xs`, since the list
-    /// between the two would hide what the result says of `xs`.
+    /// Summarises a function and the one that makes its list as one, where the list between the
+    /// two would hide something: what `and (map p xs)` says of `xs`, or how far `zip xs [0 ..]` counts.
     pub(super) fn summarise_fused(
         &mut self,
         function: FunctionId,
@@ -131,23 +150,34 @@ impl Machine<'_> {
         origin: Origin,
         demand: Demand,
     ) -> Option<Outcomes> {
-        let position =
-            rule.strict.filter(|_| self.effort == Effort::Thorough && demand == Demand::Value)?;
-        let list = *arguments.get(position)?;
-        if !rule.calls_itself
-            || self.value_of(list).is_some()
-            || !arguments.iter().any(|&a| self.is_truth_value(a))
-        {
+        if self.effort == Effort::Quick || demand == Demand::Safety || !rule.calls_itself {
             return None;
         }
-        let (inner, more, inner_origin) = self.as_call(list)?;
-        let inner_rule = self.code.rule(inner).filter(|rule| rule.calls_itself)?;
-        let source = *more.get(inner_rule.strict?)?;
-        if !(self.code.callee(inner).total || inner_origin.trusted)
-            || self.literal_length(source).is_some_and(|n| n <= 16)
-        {
-            return None;
-        }
+        let is_test = arguments.iter().any(|&argument| self.is_truth_value(argument));
+        let candidates = rule.matched.iter().filter(|_| is_test || rule.matched.len() > 1);
+        let (position, inner, more) = candidates.copied().find_map(|position| {
+            let list = arguments.get(position).filter(|&&list| {
+                rule.sorts[position] == Sort::List && self.value_of(list).is_none()
+            })?;
+            let (Head::Closure { function: inner, .. }, more, _) = self.as_application(*list)?
+            else {
+                return None;
+            };
+            let maker = self
+                .code
+                .rule(inner)
+                .filter(|maker| maker.calls_itself && maker.parameters.len() == more.len())?;
+            let is_worth_it = match maker.strict {
+                Some(source) => {
+                    is_test
+                        && self
+                            .literal_length(more[source])
+                            .is_none_or(|length| length > SHORT_LITERAL)
+                }
+                None => maker.sorts.iter().all(|&sort| sort == Sort::Int),
+            };
+            (is_worth_it && self.code.callee(inner).total).then_some((position, inner, more))
+        })?;
         let mut all = CellList::from_slice(arguments);
         all.remove(position);
         all.extend(more);
@@ -157,6 +187,7 @@ impl Machine<'_> {
             fused: Some((position, inner)),
             demand,
             effort: self.effort,
+            relational: self.relational,
             trusted,
         };
         Some(self.call_summary(target, &all, Origin { trusted, ..origin }))
@@ -179,13 +210,16 @@ impl Machine<'_> {
 
     fn call_summary(&mut self, target: Target, arguments: &[CellId], origin: Origin) -> Outcomes {
         let sorts = self.sorts(target);
-        let coarse = self.summaries.open.get(&target).is_some_and(|open| open.len() > 2);
+        let coarse = self.is_in_large_group(target)
+            || self.summaries.open.get(&target).is_some_and(|open| open.len() >= MOST_OPEN);
         let (key, description) = self.sparingly(|m| {
             let mut description = Description::new(m.measure_arguments(arguments, &sorts));
+            description.coarse = coarse;
+            description.spine_only =
+                target.trusted && m.code.rule(target.function).is_some_and(|rule| rule.counts);
             let shapes = arguments.iter().enumerate();
-            let shapes = shapes.map(|(index, &cell)| {
-                m.describe(cell, Spot::argument(index, coarse), &mut description)
-            });
+            let shapes = shapes
+                .map(|(index, &cell)| m.describe(cell, Spot::argument(index), &mut description));
             let arguments = shapes.collect();
             (Key { target, arguments, given: m.relations(&description.ghosts) }, description)
         });
@@ -203,6 +237,10 @@ impl Machine<'_> {
         cases
             .flat_map(|case| self.aside(|m| m.enter_case(case, &key, arguments, context)))
             .collect()
+    }
+
+    fn is_in_large_group(&self, target: Target) -> bool {
+        self.code.is_large_group && self.code.callee(target.function).in_group
     }
 
     fn sorts(&mut self, target: Target) -> Vec<Sort> {
@@ -230,7 +268,7 @@ impl Machine<'_> {
             arguments.iter().zip(&key.arguments).zip(&case.arguments)
         {
             let before = self.without_extent(before);
-            if after != before && self.shapes.join(before, after) == before {
+            if self.shapes.join(before, after) != after {
                 self.refine(argument, after, context);
             }
         }
@@ -243,22 +281,31 @@ impl Machine<'_> {
         let Ok(value) = self.attempt(cell) else { return };
         let unfolded = self.shapes.unfold(shape);
         let forms = &self.shapes.get(unfolded).forms;
-        if self.shapes.traits(shape).partial || !self.is_clean(cell) {
+        if shape == ShapeId::ANY || self.shapes.traits(shape).partial || !self.is_clean(cell) {
             return;
         }
         match (value, &forms[..]) {
-            (Value::Open(open, _), [Form::List(_) | Form::Node(Head::Data { .. }, _), ..]) => {
+            (
+                Value::Open(open, _),
+                [Form::Any(_) | Form::List(_) | Form::Node(Head::Data { .. }, _), ..],
+            ) => {
                 let is_plain =
                     forms.len() == 1 || forms.iter().all(|form| form.constructor().is_some());
                 let Some(old) = self.heap.described(open).filter(|_| is_plain) else { return };
                 let source = MeasureSource::Inherited;
                 let new =
                     self.cell_for(Described { shape, context, source, position: None, ..old });
-                self.worlds.bind(open, Value::Open(new, unfolded), Role::Test);
+                // Bounds hold only once the cell is forced, which the callee need not have done.
+                if forms.iter().filter_map(Form::extent).all(Extent::says_nothing) {
+                    self.worlds.bind(open, Value::Open(new, unfolded), Role::Test);
+                } else {
+                    self.worlds.add(Fact::Bind(open, Binding::Alias(new)), Role::Test);
+                }
             }
             (Value::Data(ConstructorId::CONS, fields), [Form::List(list)]) => {
                 let rest = self.shapes.of(Form::List(crate::precise::domain::List {
                     first: list.later,
+                    length: Extent::default(),
                     ..list.clone()
                 }));
                 if let [first, later] = self.heap.list(fields)[..]
@@ -283,7 +330,14 @@ impl Machine<'_> {
             let key = self.generalise(key);
             self.summaries.entry_for(key)
         });
-        if self.summaries.entries[id].state == State::Stale {
+        let time_left = self.time_left();
+        let entry = &mut self.summaries.entries[id];
+        if entry.state == State::Done
+            && entry.hurried.is_some_and(|had| time_left / 4 > had + LEAST_GAIN)
+        {
+            (entry.summary, entry.state, entry.rounds) = (Rc::default(), State::Stale, 0);
+        }
+        if entry.state == State::Stale {
             self.iterate(id);
         }
         let entry = &mut self.summaries.entries[id];
@@ -306,6 +360,16 @@ impl Machine<'_> {
             open.iter().rev().find(|other| self.merge_keys(other, &key, Merge::Join) == ***other)
         {
             return Rc::clone(covering);
+        }
+        let made = self
+            .summaries
+            .made
+            .get(&key.target)
+            .filter(|_| self.code.callee(key.target.function).in_group);
+        let most = if self.is_in_large_group(key.target) { 1 } else { MOST_VARIANTS };
+        if let Some(&(_, latest)) = made.filter(|made| made.0 >= most) {
+            let latest = Rc::clone(&self.summaries.entries[latest].key);
+            return Rc::new(self.merge_keys(&latest, &key, Merge::Widen));
         }
         let exact_variants = if self.effort == Effort::Thorough { 2 } else { 1 };
         match open.last() {
@@ -343,12 +407,14 @@ impl Machine<'_> {
         self.summaries.clock += 1;
         let (since, mark) = (self.summaries.clock, self.summaries.waiting.len());
         let key = Rc::clone(&self.summaries.entries[id].key);
+        let (time_left, cuts) = (self.time_left(), self.cuts());
         let mut outer = std::mem::take(&mut self.summaries.dependence);
         self.summaries.open.entry(key.target).or_default().push(id);
         loop {
             let entry = &mut self.summaries.entries[id];
             (entry.state, entry.used) = (State::Pending(since), false);
-            let found = self.evaluate_body(&key);
+            let coarse = entry.rounds > ROUNDS_WITH_CLOSURES || self.is_in_large_group(key.target);
+            let found = self.evaluate_body(&key, coarse);
             let has_grown = self.add_to_entry(id, found);
             let mut own = std::mem::take(&mut self.summaries.dependence);
             own.outdated |= has_grown && self.summaries.entries[id].used;
@@ -359,8 +425,10 @@ impl Machine<'_> {
             }
             let state =
                 if own.outdated || self.budget.exhausted { State::Stale } else { State::Done };
+            let hurried = (self.cuts() > cuts).then_some(time_left);
             for member in self.summaries.waiting.split_off(mark) {
-                self.summaries.entries[member].state = state;
+                let entry = &mut self.summaries.entries[member];
+                (entry.state, entry.hurried) = (state, hurried);
             }
             if state == State::Done || self.budget.exhausted {
                 break;
@@ -410,7 +478,7 @@ impl Machine<'_> {
     }
 
     /// One round: evaluates the body for new unknowns, so that it learns nothing from its caller.
-    fn evaluate_body(&mut self, key: &Key) -> Summary {
+    fn evaluate_body(&mut self, key: &Key, coarse: bool) -> Summary {
         let ghosts: Vec<_> = key
             .given
             .0
@@ -418,10 +486,16 @@ impl Machine<'_> {
             .map(|(ghost, _)| (*ghost, Sum::from(self.worlds.unknown())))
             .collect();
         let returned_before = self.worlds.returned().len();
-        let own = Activation { ghosts: ghosts.clone(), returned_before, ..Activation::default() };
+        let own = Activation {
+            ghosts: ghosts.clone(),
+            returned_before,
+            start: self.worlds.current(),
+            ..Activation::default()
+        };
         let outer = std::mem::replace(&mut self.activation, own);
         let origin = Origin { trusted: key.target.trusted, ..Origin::START };
         let mut description = Description::new(ghosts.clone());
+        description.coarse = coarse;
         description.guards = (!ghosts.is_empty()).then(Vec::new);
         let context =
             self.heap.contexts.add(Context { ghosts, sources: None, guards: Vec::new(), origin });
@@ -431,7 +505,7 @@ impl Machine<'_> {
             }
             let shapes = key.arguments.iter().enumerate();
             let arguments: CellList = shapes
-                .map(|(i, &shape)| m.described(shape, context, Spot::argument(i, false).position))
+                .map(|(i, &shape)| m.described(shape, context, Spot::argument(i).position))
                 .collect();
             let (outcomes, hits) = m.catching(|m| m.unfold_target(key.target, &arguments, origin));
             let failures = m.describe_hits(hits, &mut description);
@@ -499,12 +573,15 @@ impl Machine<'_> {
 impl Summaries {
     fn entry_for(&mut self, key: Rc<Key>) -> usize {
         *self.numbers.entry(Rc::clone(&key)).or_insert_with(|| {
+            let made = self.made.entry(key.target).or_default();
+            *made = (made.0 + 1, self.entries.len());
             self.entries.push(Entry {
                 key,
                 summary: Rc::default(),
                 state: State::Stale,
                 rounds: 0,
                 used: false,
+                hurried: None,
             });
             self.entries.len() - 1
         })

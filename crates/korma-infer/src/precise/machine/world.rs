@@ -19,7 +19,7 @@ use crate::precise::numbers::{
 
 const MOST_RELATIONS: usize = 20;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct World(u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +43,8 @@ pub enum Fact {
 pub enum Binding {
     Value(Value),
     Tried(Id<Rc<Trial>>),
+    /// More is known of this other cell, which has the same value.
+    Alias(CellId),
 }
 
 /// A call whose value was not found by unfolding it, and so would not be found again.
@@ -51,12 +53,15 @@ pub struct Returned {
     pub function: FunctionId,
     pub arguments: Cells,
     pub value: Value,
+    pub trusted: bool,
 }
 
 struct Node {
     parent: World,
     depth: u32,
     tests: u32,
+    /// Integers were compared on the way to it.
+    numeric: bool,
     fact: Fact,
 }
 
@@ -90,7 +95,7 @@ impl Worlds {
     pub fn new() -> Worlds {
         let fact = Fact::Range(Unknown(0), Interval::ALL);
         Worlds {
-            nodes: vec![Node { parent: World::ROOT, depth: 0, tests: 0, fact }],
+            nodes: vec![Node { parent: World::ROOT, depth: 0, tests: 0, numeric: false, fact }],
             path: vec![(World::ROOT, Undo::Nothing)],
             bindings: Vec::new(),
             unknowns: Vec::new(),
@@ -107,6 +112,15 @@ impl Worlds {
 
     pub fn tests(&self, world: World) -> u32 {
         self.node(world).tests
+    }
+
+    pub fn is_numeric(&self, world: World) -> bool {
+        self.node(world).numeric
+    }
+
+    pub fn mark_as_numeric(&mut self) {
+        let current = self.current();
+        self.nodes[current.0 as usize].numeric = true;
     }
 
     /// Whether the current world has all the facts of this one.
@@ -151,7 +165,7 @@ impl Worlds {
         let parent = self.current();
         let (depth, tests) =
             (self.path.len() as u32, self.tests(parent) + u32::from(role == Role::Test));
-        self.nodes.push(Node { parent, depth, tests, fact });
+        self.nodes.push(Node { parent, depth, tests, numeric: self.is_numeric(parent), fact });
         self.step_into(World(self.nodes.len() as u32 - 1));
     }
 
@@ -189,6 +203,20 @@ impl Worlds {
         sum.unknowns().any(|unknown| !self.unknowns[unknown.0 as usize].1.is_empty())
     }
 
+    /// The unknowns that inequalities and equations link a sum to, its own included.
+    pub fn neighbours(&self, sum: &Sum) -> SmallVec<[Unknown; 8]> {
+        let (mut reached, mut next): (SmallVec<_>, _) = (sum.unknowns().collect(), 0);
+        while let Some(&unknown) = reached.get(next).filter(|_| next < MOST_RELATIONS) {
+            for other in self.links(unknown).flat_map(|(_, link)| link.sum.unknowns()) {
+                if !reached.contains(&other) {
+                    reached.push(other);
+                }
+            }
+            next += 1;
+        }
+        reached
+    }
+
     /// The values that a sum may have, by the ranges of its unknowns alone.
     pub fn rough_range(&self, sum: &Sum) -> Interval {
         sum.terms.iter().fold(Interval::point(sum.constant), |range, &(unknown, factor)| {
@@ -198,10 +226,10 @@ impl Worlds {
 
     pub fn range(&self, sum: &Sum) -> Interval {
         let rough = self.rough_range(sum);
-        if !self.is_related(sum) || rough.as_point().is_some() {
+        if !self.is_linked(sum) || rough.as_point().is_some() {
             return rough;
         }
-        let constraints = self.constraints_near(sum, |sign| sign != Sign::NotZero);
+        let constraints = self.constraints_near(sum);
         self.work.set(self.work.get() + constraints.len() as u64);
         rough.meet(bounds_of(sum, constraints))
     }
@@ -255,28 +283,31 @@ impl Worlds {
         interval.constraints(sum).all(|constraint| self.assume(constraint, role))
     }
 
+    /// The latest inequalities and equations that mention an unknown.
+    fn links(&self, unknown: Unknown) -> impl Iterator<Item = (World, &Constraint)> {
+        let latest = self.unknowns[unknown.0 as usize].1.iter().rev().take(4 * MOST_RELATIONS);
+        latest.filter_map(|&world| match &self.node(world).fact {
+            Fact::Relation(relation) if relation.sign != Sign::NotZero => Some((world, relation)),
+            _ => None,
+        })
+    }
+
+    fn is_linked(&self, sum: &Sum) -> bool {
+        sum.unknowns().any(|unknown| self.links(unknown).next().is_some())
+    }
+
     /// The relations that bear on a sum, nearest first, with the ranges of their unknowns.
-    pub fn constraints_near(&self, sum: &Sum, is_wanted: impl Fn(Sign) -> bool) -> Vec<Constraint> {
-        let mut reached: SmallVec<[Unknown; 8]> = sum.unknowns().collect();
+    fn constraints_near(&self, sum: &Sum) -> Vec<Constraint> {
         let mut taken: SmallVec<[World; 8]> = SmallVec::new();
-        let (mut constraints, mut next) = (Vec::with_capacity(12), 0);
-        while let Some(&unknown) = reached.get(next) {
-            let (range, relations) = &self.unknowns[unknown.0 as usize];
-            constraints.extend(range.constraints(&unknown.into()));
-            for &world in relations.iter().rev().take(MOST_RELATIONS) {
-                let Fact::Relation(relation) = &self.node(world).fact else { continue };
-                if taken.len() < MOST_RELATIONS
-                    && is_wanted(relation.sign)
-                    && !taken.contains(&world)
-                {
+        let mut constraints = Vec::with_capacity(12);
+        for unknown in self.neighbours(sum) {
+            constraints.extend(self.unknowns[unknown.0 as usize].0.constraints(&unknown.into()));
+            for (world, relation) in self.links(unknown) {
+                if taken.len() < MOST_RELATIONS && !taken.contains(&world) {
                     taken.push(world);
                     constraints.push(relation.clone());
-                    let new: SmallVec<[_; 4]> =
-                        relation.sum.unknowns().filter(|other| !reached.contains(other)).collect();
-                    reached.extend(new);
                 }
             }
-            next += 1;
         }
         constraints
     }
