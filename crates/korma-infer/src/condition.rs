@@ -155,3 +155,59 @@ impl Relation {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use korma_base::prelude;
+    use korma_flatcurry::Term;
+
+    use super::*;
+
+    fn at_least(sum: &[(i64, Place, Unit)], constant: i64) -> Condition {
+        let term = |(factor, place, unit): &(i64, Place, Unit)| {
+            (*factor, Quantity { place: place.clone(), unit: *unit })
+        };
+        Condition::Compare {
+            sum: sum.iter().map(term).collect(),
+            constant,
+            relation: Relation::AtLeast,
+        }
+    }
+
+    fn int(value: i64) -> Term {
+        Term::Lit(Literal::int(value))
+    }
+
+    #[test]
+    fn an_index_is_in_range() {
+        let (xs, i) = (Place::parameter(1), Place::parameter(2));
+        let below_length = at_least(&[(1, xs, Unit::Length), (-1, i.clone(), Unit::Int)], -1);
+        let condition = Condition::All(vec![at_least(&[(1, i, Unit::Int)], 0), below_length]);
+        assert_eq!(condition.to_curry(&["", "xs", "i"]), "0 <= i && i < length xs");
+        let holds =
+            |index| condition.holds(&[Term::Free(0), Term::List(vec![int(7), int(8)]), index]);
+        assert_eq!(
+            [int(-1), int(1), int(2), Term::Free(1)].map(holds),
+            [Some(false), Some(true), Some(false), None]
+        );
+    }
+
+    #[test]
+    fn a_test_of_a_missing_place_is_false() {
+        let left = Place::parameter(0).field(prelude!("Left"), 1, 0);
+        let condition = at_least(&[(1, left, Unit::Int)], -1);
+        assert_eq!(condition.to_curry(&["x"]), "case x of { Left y -> y > 0; _ -> False }");
+        let holds = |name| condition.holds(&[Term::Constructor(name, vec![int(1)])]);
+        assert_eq!([prelude!("Left"), prelude!("Right")].map(holds), [Some(true), Some(false)]);
+    }
+
+    #[test]
+    fn every_element_is_tested() {
+        let element = Box::new(at_least(&[(1, Place::parameter(0), Unit::Length)], -1));
+        let condition = Condition::Every { place: Place::parameter(0), element };
+        assert_eq!(condition.to_curry(&["xss"]), "all (not . null) xss");
+        let holds =
+            |last| condition.holds(&[Term::List(vec![Term::List(vec![int(1)]), Term::List(last)])]);
+        assert_eq!([vec![int(2)], vec![]].map(holds), [Some(true), Some(false)]);
+    }
+}

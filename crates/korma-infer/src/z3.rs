@@ -100,3 +100,25 @@ fn ask(context: &mut Context, commands: &[String]) -> io::Result<Response> {
     }
     context.check()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn refutes(z3: &Z3, assertion: &str) -> bool {
+        z3.refutes(&["(declare-const x Int)".to_owned(), format!("(assert {assertion})")])
+    }
+
+    #[test]
+    fn only_unsat_refutes_and_a_bad_query_does_no_harm() {
+        let z3 = Z3::start().unwrap();
+        let answers = ["(< (* x x) 0)", "(> x 0)", "(< y y)", "(< x x)"].map(|it| refutes(&z3, it));
+        assert_eq!(answers, [true, false, false, true]);
+    }
+
+    #[test]
+    fn a_missing_program_is_named() {
+        let error = Z3::start_program("no-such-solver").err().unwrap().to_string();
+        assert!(error.starts_with("`no-such-solver` is not on the PATH"), "{error}");
+    }
+}

@@ -1,0 +1,183 @@
+//! The default method: what it proves, what it must not, and where its chains lead.
+
+use std::path::Path;
+
+use korma::{Options, Report, Verdict};
+
+use crate::support::{check, check_with, operation, options, with_session};
+
+/// In a program of `testdata/`, the operations named `safe…` are total and those named `unsafe…`
+/// are not. Nothing that is total has a witness.
+#[track_caller]
+pub fn assert_judged_by_name(path: &str) {
+    let report = report_on(path);
+    let operations = report.modules.iter().flat_map(|module| &module.operations);
+    let named = operations.filter(|it| it.is_written() && it.name.contains("safe"));
+    let named: Vec<_> = named.collect();
+    let is_wrong = |it: &&&korma::Operation| {
+        it.name.starts_with("safe") != (it.verdict == Verdict::Total)
+    };
+    let wrong: Vec<_> = named.iter().filter(is_wrong).map(|it| it.name).collect();
+    assert!(named.len() > 5 && wrong.is_empty(), "misjudged in {path}: {wrong:?}");
+}
+
+pub fn report_on(path: &str) -> Report {
+    let testdata = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../testdata");
+    let text = std::fs::read_to_string(testdata.join(path)).unwrap();
+    let name = Path::new(path).file_name().unwrap().to_str().unwrap();
+    report_with(options(), &format!("-- file: {name}\n{text}"))
+}
+
+/// The report, whatever warnings it has.
+pub fn report_with(options: Options, program: &str) -> Report {
+    let report = with_session(options, program, |session| session.check(&["."]).unwrap());
+    let errors = report.diagnostics.iter().filter(|it| it.severity == korma::Severity::Error);
+    assert_eq!(errors.map(ToString::to_string).collect::<Vec<_>>(), [""; 0]);
+    report
+}
+
+/// Each operation has this condition, or this verdict if it has none.
+#[track_caller]
+pub fn assert_conditions(report: &Report, expected: &[(&str, &str)]) {
+    let found = expected.iter().map(|&(name, _)| {
+        let operation = operation(report, name);
+        (name, operation.condition.clone().unwrap_or_else(|| operation.verdict.to_string()))
+    });
+    let expected = expected.iter().map(|&(name, condition)| (name, condition.to_owned()));
+    assert_eq!(found.collect::<Vec<_>>(), expected.collect::<Vec<_>>());
+}
+
+#[test]
+fn what_is_not_demanded_does_not_fail() {
+    assert_judged_by_name("analysis/Demand.curry");
+    assert_judged_by_name("cases/Laziness.curry");
+}
+
+#[test]
+fn guards_prove_what_their_definitions_show() {
+    assert_judged_by_name("analysis/Predicates.curry");
+    assert_judged_by_name("cases/Guards.curry");
+}
+
+#[test]
+fn functions_and_dictionaries_are_values() {
+    assert_judged_by_name("analysis/Functions.curry");
+    assert_judged_by_name("cases/HigherOrder.curry");
+    assert_judged_by_name("cases/Classes.curry");
+}
+
+#[test]
+fn shapes_survive_recursion() {
+    assert_judged_by_name("analysis/Structures.curry");
+    assert_judged_by_name("cases/Shapes.curry");
+}
+
+#[test]
+fn choices_and_capsules() {
+    assert_judged_by_name("analysis/Search.curry");
+    assert_judged_by_name("cases/Logic.curry");
+}
+
+#[test]
+fn conditions_on_shapes() {
+    assert_conditions(
+        &report_on("analysis/Conditions.curry"),
+        &[
+            ("heads", "all (not . null) xss"),
+            ("widest", "not (null xss) && all (not . null) xss"),
+            ("headsIf", "not wanted || all (not . null) xss"),
+            ("values", "all (\\x -> isJust (snd x)) ps"),
+            ("largest", "not (null xs)"),
+        ],
+    );
+}
+
+#[test]
+fn a_condition_that_only_forbids_the_recursion_is_none() {
+    let report = check(
+        "
+tokens :: String -> [Char]
+tokens s = case s of
+  []      -> []
+  c : more -> head (dropWhile (== c) more) : tokens more -- expect: fails
+
+nothing :: [a] -> Int
+nothing xs | null xs = 0
+",
+    );
+    assert_conditions(&report, &[("tokens", "failing"), ("nothing", "null xs")]);
+}
+
+#[test]
+fn a_helper_whose_uses_are_proved_gets_no_warning() {
+    let report = check(
+        "
+module Main (runs) where
+
+runs :: [Int] -> [(Int, Int)]
+runs = map summary . foldr extend []
+ where extend x groups = case groups of
+         g : gs | head g == x -> (x : g) : gs
+         _                    -> [x] : groups
+
+summary :: [Int] -> (Int, Int)
+summary g = (head g, length g)
+",
+    );
+    assert_conditions(&report, &[("runs", "total"), ("summary", "not (null g)")]);
+}
+
+#[test]
+fn of_two_uses_of_a_function_the_unguarded_one_is_blamed() {
+    check(
+        "
+main :: IO ()
+main = do
+  rows <- fmap lines getLine
+  putStrLn (map head (filter (not . null) rows))
+  putStrLn (map head (words (concat rows) ++ [\"\"])) -- expect: fails
+",
+    );
+}
+
+#[test]
+fn error_fails_only_on_request_and_an_io_error_never() {
+    let program = "
+first :: [a] -> a
+first xs = case xs of []    -> error \"empty\"
+                      x : _ -> x
+
+guarded :: [Int] -> Int
+guarded xs = if null xs then 0 else first xs
+
+power :: Int -> Int
+power n = 2 ^ abs n
+
+complain :: [Int] -> IO Int
+complain xs = if null xs then ioError (userError \"empty\") else return (first xs)
+";
+    let mut strict = options();
+    strict.error_fails = true;
+    let proved = [("guarded", "total"), ("power", "total"), ("complain", "total")];
+    assert_conditions(&check(program), &[("first", "total")]);
+    let report = check_with(strict, program);
+    assert_conditions(&report, &[("first", "not (null xs)")]);
+    assert_conditions(&report, &proved);
+}
+
+#[test]
+fn a_condition_reaches_the_end_of_a_long_chain_of_callers() {
+    let mut program = String::from("f0 :: [Int] -> Int\nf0 xs = head xs\n");
+    program.extend((1..60).map(|n| format!("f{n} :: [Int] -> Int\nf{n} xs = f{} xs + 1\n", n - 1)));
+    program.push_str("top :: [Int] -> Int\ntop xs = if null xs then 0 else f59 xs\n");
+    assert_conditions(&check(&program), &[("f59", "not (null xs)"), ("top", "total")]);
+}
+
+#[test]
+fn a_condition_is_not_met_by_an_argument_that_never_returns() {
+    let mut program = String::from("f0 :: [Int] -> Int -> Int\nf0 xs i = xs !! i\n");
+    let link = |n| format!("f{n} :: [Int] -> Int -> Int\nf{n} xs i = f{} xs i\n", n - 1);
+    program.extend((1..20).map(link));
+    program.push_str("spin, top :: Int\nspin = spin\ntop = f19 [] spin\n");
+    assert_conditions(&report_with(options(), &program), &[("top", "failing")]);
+}
