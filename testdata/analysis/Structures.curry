@@ -138,3 +138,12 @@ safeCheckedLength xs ys = if length xs == length ys then zipExactly xs ys else [
 
 unsafeShorter :: [Int] -> [(Int, Int)]
 unsafeShorter xs = zipExactly xs (filter odd xs)
+
+-- The result is an unknown list or one with a failure, and the two must not share their fields.
+unsafeEitherList :: (Int -> Bool) -> Int -> [Int] -> Int
+unsafeEitherList p n ys = abs (last (until (\_ -> p n) (const (0 : ys)) [head []]))
+
+unsafeFieldOfEitherList :: [Int] -> Int
+unsafeFieldOfEitherList ys = case until (const (True ? False)) (const ys) [head []] of
+  []    -> 0
+  z : _ -> abs z

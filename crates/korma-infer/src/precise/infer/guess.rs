@@ -78,19 +78,22 @@ impl<'h> Judge<'h> {
                     &residual.union(),
                 )
         });
+        // A test of a part may select it only because the guess says that it is there.
+        let needs_guess = rest.as_ref().is_some_and(has_parts);
         let is_elsewhere = |atom: &&Condition| {
             let is_guessed =
                 |place: &&Place| taken.iter().any(|guess| parameter(guess) == place.parameter);
-            open.iter().all(|cube| cube.contains(atom))
+            !needs_guess
+                && !has_parts(atom)
+                && open.iter().all(|cube| cube.contains(atom))
                 && !cubes::places(atom).iter().any(is_guessed)
         };
         let mut ways: Vec<_> =
             open.first().into_iter().flatten().filter(is_elsewhere).map(negated).collect();
         ways.push(joined(taken.clone(), Condition::All));
-        let own = joined(
-            rest.into_iter().chain([joined(ways, Condition::Any)]).collect(),
-            Condition::All,
-        );
+        let mut parts: Vec<_> = rest.into_iter().collect();
+        parts.insert(if needs_guess { 0 } else { parts.len() }, joined(ways, Condition::Any));
+        let own = joined(parts, Condition::All);
         let is_guessed = |index: usize| taken.iter().any(|guess| parameter(guess) == index);
         Some(match paper {
             Verdict::Conditional(theirs)
@@ -373,6 +376,13 @@ fn family(machine: &mut Machine, ty: &Type) -> Option<Vec<ConstructorId>> {
 
 fn parameter(guess: &Condition) -> usize {
     cubes::places(guess).first().map_or(0, |place| place.parameter)
+}
+
+fn has_parts(condition: &Condition) -> bool {
+    match condition {
+        Condition::All(parts) | Condition::Any(parts) => parts.iter().any(has_parts),
+        atom => cubes::places(atom).iter().any(|place| !place.path.is_empty()),
+    }
 }
 
 fn mentions(condition: &Condition, is_meant: &dyn Fn(usize) -> bool) -> bool {

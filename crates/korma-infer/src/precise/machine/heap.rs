@@ -169,8 +169,8 @@ pub struct Heap {
     pub frames: Arena<Frame>,
     pub traces: Arena<Trace>,
     pub trials: Arena<Rc<Trial>>,
-    /// The fields of a described cell are the same cells in all worlds.
-    pub fields: FxHashMap<(CellId, Head, usize), Cells>,
+    /// The fields of one form of a described cell are the same cells in all worlds.
+    pub fields: FxHashMap<(CellId, Head, ShapeId), Cells>,
     /// The world in which a cell was last checked, and what was found.
     pub checked: FxHashMap<CellId, (World, Rc<[Hit]>)>,
     pub plain: Option<Id<Context>>,

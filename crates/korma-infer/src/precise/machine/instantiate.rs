@@ -99,18 +99,22 @@ impl Machine<'_> {
             return Cells::default();
         };
         let head = self.data_head(constructor);
-        if let Some(&known) = self.heap.fields.get(&(cell, head, arity)) {
+        let forms = &self.shapes.get(shape).forms;
+        let is_own =
+            |form: &&Form| matches!(form, Form::List(_)) || form.constructor() == Some(constructor);
+        let form =
+            forms.iter().find(is_own).filter(|form| form.parts().any(|part| part != ShapeId::ANY));
+        let key = (cell, head, form.map_or(ShapeId::ANY, |form| self.shapes.of(form.clone())));
+        if let Some(&known) = self.heap.fields.get(&key) {
             return known;
         }
-        let shape = self.shapes.get(shape);
-        let node = shape.forms.iter().find(|form| form.constructor() == Some(constructor));
-        let fields = match (node, &shape.forms[..]) {
-            (Some(Form::Node(_, parts)), _) => self.parts(described, head, parts),
-            (_, [Form::List(list)]) => self.first_and_rest(described, Some(list)),
+        let fields = match form {
+            Some(Form::Node(_, parts)) => self.parts(described, head, parts),
+            Some(Form::List(list)) => self.first_and_rest(described, Some(list)),
             _ if constructor.is_list() => self.first_and_rest(described, None),
             _ => self.parts(described, head, &vec![ShapeId::ANY; arity]),
         };
-        self.heap.fields.insert((cell, head, arity), fields);
+        self.heap.fields.insert(key, fields);
         fields
     }
 
@@ -234,7 +238,7 @@ impl Machine<'_> {
                 Value::Data(*constructor, self.fields(cell, own, *constructor))
             }
             [Form::Node(head @ (Head::Closure { .. } | Head::Builder(_)), parts)] => {
-                self.open_closure(cell, described, *head, parts)
+                self.open_closure(cell, described, own, *head, parts)
             }
             _ => Value::Open(cell, own),
         })
@@ -244,12 +248,13 @@ impl Machine<'_> {
         &mut self,
         cell: CellId,
         described: Described,
+        own: ShapeId,
         head: Head,
         parts: &[ShapeId],
     ) -> Value {
-        let known = self.heap.fields.get(&(cell, head, parts.len())).copied();
+        let known = self.heap.fields.get(&(cell, head, own)).copied();
         let arguments = known.unwrap_or_else(|| self.parts(described, head, parts));
-        self.heap.fields.insert((cell, head, parts.len()), arguments);
+        self.heap.fields.insert((cell, head, own), arguments);
         let mut origin = self.heap.contexts[described.context].origin;
         if let Head::Closure { function, total } = head {
             let trace =
