@@ -181,3 +181,12 @@ safeFilteredIndices xs = map (xs !!) (reverse (filter even [0 .. length xs - 1])
 
 unsafeShiftedIndices :: [Int] -> [Int]
 unsafeShiftedIndices xs = map (xs !!) (map (+ 1) (filter even [0 .. length xs - 1]))
+
+safePrimes :: [Int]
+safePrimes = [n | n <- [2 .. 50], and [n `mod` d /= 0 | d <- [2 .. 49], d < n]]
+
+safeIsPrime :: Int -> Bool
+safeIsPrime n = n > 1 && all (\d -> n `mod` d /= 0) (takeWhile (\d -> d * d <= n) [2 ..])
+
+safeZippedIndices :: [Int] -> [Int]
+safeZippedIndices xs = map (xs !!) [i | (x, i) <- zip xs [0 ..], x > 0]

@@ -131,3 +131,15 @@ safeManyGuards xs ys zs n
   | n == 4 && null ys = 4
   | null xs || n == 5 = 5
   | otherwise         = head xs + head zs
+
+data Letter = A | B | C | D | E | F | G | H | I | J | K | L | M | N | O | P | Q | R | S | T
+ deriving Eq
+
+safeManyConstructors :: Letter -> Letter
+safeManyConstructors l = if l == T then A else after l
+ where after x = case x of { A -> B; B -> C; C -> D; D -> E; E -> F; F -> G; G -> H; H -> I; I -> J
+                           ; J -> K; K -> L; L -> M; M -> N; N -> O; O -> P; P -> Q; Q -> R; R -> S
+                           ; S -> T }
+
+unsafeManyConstructors :: Letter -> Int
+unsafeManyConstructors l = if l == T then 0 else case l of { A -> 1; B -> 2; C -> 3; S -> 4 }

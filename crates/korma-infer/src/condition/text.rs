@@ -304,6 +304,11 @@ fn bound(value: &Text, unit: Unit, relation: Relation, limit: i128) -> Text {
         (Unit::Modulo(2), (Relation::Unequal | Relation::Greater, 0) | (Relation::Equal, 1)) => {
             value.given_to("odd")
         }
+        (Unit::Modulo(_), (relation @ (Relation::AtMost | Relation::Greater), 0)) => {
+            let relation =
+                if relation == Relation::AtMost { Relation::Equal } else { Relation::Unequal };
+            measure(value, unit).compared(relation, &Text::new(ATOM, "0"))
+        }
         (_, (relation, limit)) => {
             measure(value, unit).compared(relation, &Text::literal(&Literal::int(limit)))
         }

@@ -11,7 +11,7 @@ use crate::support::{check, check_with, operation, options, with_session};
 #[track_caller]
 pub fn assert_judged_by_name(path: &str) {
     let report = report_on(path);
-    let operations = report.modules.iter().flat_map(|module| &module.operations);
+    let operations = report.modules.iter().flat_map(|module| module.operations.iter());
     let named = operations.filter(|it| it.is_written() && it.name.contains("safe"));
     let named: Vec<_> = named.collect();
     let is_wrong = |it: &&&korma::Operation| {

@@ -135,16 +135,8 @@ impl<'h> Judge<'h> {
             return quick;
         }
         self.has_little_to_gain = is_hopeless;
-        self.machine.relational = quick.hits.iter().any(|hit| self.machine.is_numeric(hit));
-        let mut thorough = self.run(function, Effort::Thorough, &[]);
-        let is_open = |hit: &Hit| hit.summarised || self.machine.is_numeric(hit);
-        if !self.machine.relational
-            && thorough.hits.iter().any(is_open)
-            && self.machine.steps() < CHEAP_RUN
-        {
-            self.machine.relational = true;
-            thorough = self.run(function, Effort::Thorough, &[]);
-        }
+        let thorough =
+            self.thorough_run(function, quick.hits.iter().any(|hit| self.machine.is_numeric(hit)));
         self.has_little_to_gain = false;
         let is_better = self.machine.effort() == Effort::Thorough
             || distinct(&thorough.hits) <= distinct(&quick.hits);
@@ -153,6 +145,27 @@ impl<'h> Judge<'h> {
         } else {
             self.run(function, Effort::Quick, &[])
         }
+    }
+
+    /// Relations cost several times as much as ranges. They are used where integers ask for them and
+    /// the budget allows, or else where the run is cheap anyway.
+    fn thorough_run(&mut self, function: FunctionId, relational: bool) -> Run<'h> {
+        self.machine.relational = relational;
+        let run = self.run(function, Effort::Thorough, &[]);
+        let is_open = |hit: &Hit| hit.summarised || self.machine.is_numeric(hit);
+        let is_other_better = match relational {
+            true => {
+                self.machine.effort() == Effort::Quick
+                    && !run.is_proof()
+                    && !self.has_little_to_gain
+            }
+            false => self.machine.steps() < CHEAP_RUN && run.hits.iter().any(is_open),
+        };
+        if !is_other_better {
+            return run;
+        }
+        self.machine.relational = !relational;
+        self.run(function, Effort::Thorough, &[])
     }
 
     /// Whether a failure comes from a function without a condition that no run would visit.

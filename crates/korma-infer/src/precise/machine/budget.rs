@@ -47,6 +47,8 @@ const STEPS_FOR_READING_A_NODE: u64 = 15;
 /// A step of evaluation takes about as long as eliminating this many constraints.
 const CONSTRAINTS_FOR_EACH_STEP: u64 = 2;
 const LONG_RUN: u64 = 3_000;
+/// One large function, such as a table, is no sign of roaming.
+const MOST_NODES_CHARGED: u64 = 200;
 const DEEPEST_NESTING: u32 = 60_000;
 
 impl Effort {
@@ -185,7 +187,7 @@ impl Machine<'_> {
     /// Brings deadlines nearer for code that is seen for the first time. Optional work that roams
     /// through much code, as that on `reads` does, seldom finds anything of use.
     pub(super) fn charge_for_reading(&mut self, size: usize) {
-        self.budget.reading += size as u64 * STEPS_FOR_READING_A_NODE;
+        self.budget.reading += (size as u64).min(MOST_NODES_CHARGED) * STEPS_FOR_READING_A_NODE;
     }
 
     fn clock(&self) -> u64 {

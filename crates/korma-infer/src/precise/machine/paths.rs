@@ -1,5 +1,6 @@
 //! Going on from several outcomes, and merging them when there are too many.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use smallvec::SmallVec;
@@ -8,8 +9,9 @@ use super::describe::Description;
 use super::heap::{CellId, CellList, Cells, Closure, Content, Origin, Trial, Value};
 use super::world::{Binding, Fact, Role, World};
 use super::{Hit, Machine, Outcomes};
-use crate::precise::domain::{Head, ShapeId};
-use crate::precise::numbers::Sum;
+use crate::precise::code::ConstructorId;
+use crate::precise::domain::{Form, Head, ShapeId};
+use crate::precise::numbers::{Sign, Sum};
 
 /// Values of one kind can be merged into one.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -255,20 +257,44 @@ impl Machine<'_> {
         }
         let fork = self.worlds.current();
         let mut facts = self.worlds.facts(fork, first);
+        self.worlds.go_to(first);
+        let tested = facts.iter().filter_map(|fact| match *fact {
+            (Fact::Bind(cell, _), Role::Test) => Some((cell, self.constructors_of(cell)?)),
+            _ => None,
+        });
+        let mut tested: Vec<_> = tested.collect();
         for &other in others {
             self.budget.steps += 1 + facts.len() as u64 / 8;
             self.worlds.go_to(other);
             facts.retain_mut(|(fact, _)| self.weaken_to_fit(fact));
+            tested.retain_mut(|(cell, all)| {
+                self.constructors_of(*cell).map(|own| all.extend(own)).is_some()
+            });
         }
         self.worlds.go_to(fork);
         for (fact, _) in facts {
             self.learn(fact, Role::Test);
         }
+        for (cell, all) in tested {
+            let allowed: Vec<_> = all.into_iter().collect();
+            self.value_of(cell).and_then(|value| self.narrow_among(value, &allowed));
+        }
+    }
+
+    /// The constructors that an unknown value has been narrowed to.
+    fn constructors_of(&self, cell: CellId) -> Option<BTreeSet<ConstructorId>> {
+        self.heap.described(cell).filter(|described| described.shape == ShapeId::ANY)?;
+        match self.value_of(cell)? {
+            Value::Data(constructor, _) if !constructor.is_list() => Some([constructor].into()),
+            Value::Open(own, shape) if own == cell => {
+                self.shapes.get(shape).forms.iter().map(Form::constructor).collect()
+            }
+            _ => None,
+        }
     }
 
     /// Makes a fact hold in the current world too, if that leaves something of it.
     fn weaken_to_fit(&self, fact: &mut Fact) -> bool {
-        use crate::precise::numbers::Sign;
         match fact {
             Fact::Bind(cell, binding) => self.worlds.binding(*cell) == Some(*binding),
             Fact::Range(unknown, range) => {

@@ -141,7 +141,11 @@ impl<'h> Machine<'h> {
                 Sign::NotNegative => Relation::AtLeast,
                 Sign::NotZero => Relation::Unequal,
             };
-            let terms: Option<Vec<_>> = terms.collect();
+            // What relates a remainder to its dividend only restates the division.
+            let is_readable = |terms: &Vec<(i64, Quantity)>| {
+                terms.len() == 1 || terms.iter().all(|term| !matches!(term.1.unit, Unit::Modulo(_)))
+            };
+            let terms = terms.collect::<Option<Vec<_>>>().filter(is_readable);
             let atom = terms.map(|terms| Condition::Compare {
                 sum: terms,
                 constant: sum.constant,
