@@ -110,3 +110,9 @@ unsafeNormalForm = const 0 $!! [head ([] :: [Int])]
 
 safeHeadNormalForm :: Int
 safeHeadNormalForm = const 0 $! [head ([] :: [Int])]
+
+safeNeighbours :: [Int] -> Bool
+safeNeighbours xs = and (zipWith (<=) xs (tail xs)) || null (zip xs (tail xs))
+
+unsafeNeighbours :: [Int] -> [Int]
+unsafeNeighbours xs = zipWith (-) (tail xs) xs

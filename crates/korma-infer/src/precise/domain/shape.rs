@@ -352,6 +352,13 @@ impl Form {
         }
     }
 
+    pub fn function(&self) -> Option<FunctionId> {
+        match self {
+            Form::Node(Head::Closure { function, .. }, _) => Some(*function),
+            _ => None,
+        }
+    }
+
     fn kind(&self) -> Kind {
         match self {
             Form::Any(_) => Kind::Any,

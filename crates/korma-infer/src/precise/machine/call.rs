@@ -278,7 +278,9 @@ impl Machine<'_> {
         let is_settled = self.hits[mark..].iter().all(is_inherited)
             && (is_hasty || self.hits.len() == mark)
             || is_quick
-            || (!is_given_function && (is_hasty || is_library_combinator));
+            || (!is_given_function
+                && rule.matched.len() < 2
+                && (is_hasty || is_library_combinator));
         if !is_settled {
             self.hits.truncate(mark);
         }
@@ -389,8 +391,8 @@ impl Machine<'_> {
         *unfolded <= MOST_UNFOLDED + rule.size
     }
 
-    /// A recursive function is unfolded along a list that is written out. One that may fail is
-    /// unfolded once in any case, so that its first step is judged exactly.
+    /// A recursive function is unfolded along a list that is written out. If it may fail, or if
+    /// a second list may, it is unfolded once in any case: `zip xs (tail xs)` needs that.
     fn should_unroll(
         &mut self,
         function: FunctionId,
@@ -405,7 +407,9 @@ impl Machine<'_> {
         let mut matched = rule.matched.iter().filter_map(|&position| arguments.get(position));
         let is_written_out = matched.any(|&cell| self.is_written_out(cell, function));
         let Some(earlier) = earlier else {
-            let may_fail = !origin.trusted && !self.code.callee(function).total;
+            let mut later = rule.matched.iter().filter(|&&position| Some(position) != rule.strict);
+            let may_fail = (!origin.trusted && !self.code.callee(function).total)
+                || later.any(|&position| !self.is_clean(arguments[position]));
             return (is_written_out || may_fail) && self.may_unfold(function, rule, origin);
         };
         let unrolled = &mut self.heap.frames[earlier].unrolled;

@@ -198,10 +198,7 @@ impl Machine<'_> {
         let mut subjects = Vec::new();
         self.shapes.walk(described.shape, |shape| {
             subjects.extend(shape.failures.iter().map(|&failure| Subject::Failure(failure)));
-            subjects.extend(shape.forms.iter().filter_map(|form| match form {
-                Form::Node(Head::Closure { function, .. }, _) => Some(Subject::Closure(*function)),
-                _ => None,
-            }));
+            subjects.extend(shape.forms.iter().filter_map(Form::function).map(Subject::Closure));
         });
         for subject in subjects {
             for trace in self.traces_of(subject, described.context) {

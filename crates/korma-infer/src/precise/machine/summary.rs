@@ -7,6 +7,7 @@
 //! A recursive call with other shapes gets a summary of its own, for shapes that are widened until
 //! they repeat. Summaries that depend on each other are iterated together, by the first of them.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -24,7 +25,7 @@ use crate::precise::failure::{FailureId, Sources};
 use crate::precise::numbers::Sum;
 
 /// After this many open summaries of one function, its calls are joined whatever closures they pass.
-const MOST_OPEN: usize = 6;
+const MOST_OPEN: usize = 12;
 /// A result is split by its constructor if its type has at most this many.
 const MOST_CASES: usize = 3;
 /// A literal list of at most this length is unrolled rather than fused.
@@ -176,7 +177,10 @@ impl Machine<'_> {
                 }
                 None => maker.sorts.iter().all(|&sort| sort == Sort::Int),
             };
-            (is_worth_it && self.code.callee(inner).total).then_some((position, inner, more))
+            let are_lists_clean =
+                maker.matched.iter().skip(1).all(|&position| self.is_clean(more[position]));
+            (is_worth_it && are_lists_clean && self.code.callee(inner).total)
+                .then_some((position, inner, more))
         })?;
         let mut all = CellList::from_slice(arguments);
         all.remove(position);
@@ -383,14 +387,17 @@ impl Machine<'_> {
     /// Calls of `map` with different functions have nothing to do with each other.
     fn pass_same_functions(&self, a: &Key, b: &Key) -> bool {
         let functions = |shape: ShapeId| {
-            let shape = self.shapes.get(shape);
-            let heads = shape.forms.iter().filter_map(|form| match form {
-                Form::Node(head @ (Head::Closure { .. } | Head::Builder(_)), _) => Some(*head),
-                _ => None,
-            });
-            heads.collect::<Vec<_>>()
+            let mut functions = BTreeSet::new();
+            self.shapes
+                .walk(shape, |part| functions.extend(part.forms.iter().filter_map(Form::function)));
+            functions
         };
-        a.arguments.iter().zip(&b.arguments).all(|(&a, &b)| a == b || functions(a) == functions(b))
+        let is_closure =
+            |shape| self.shapes.get(shape).forms.iter().any(|form| form.function().is_some());
+        let mut pairs = a.arguments.iter().zip(&b.arguments);
+        pairs.all(|(&a, &b)| {
+            a == b || !(is_closure(a) || is_closure(b)) || functions(a) == functions(b)
+        })
     }
 
     fn merge_keys(&mut self, old: &Key, next: &Key, how: Merge) -> Key {
