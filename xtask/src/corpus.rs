@@ -26,13 +26,19 @@ pub struct Arguments {
     /// Where the results of each DIR are stored, under its name [default: target/corpus]
     #[arg(long, value_name = "DIR")]
     results: Option<PathBuf>,
+    /// Search for failing calls that a verdict rules out, in place of comparing results
+    #[arg(long, conflicts_with_all = ["bless", "results"])]
+    soundness: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let testdata = repository().join("testdata");
-    let mut changes = stored::changes(&testdata, &testdata, Options::default())?;
     let mut options = Options::default();
     options.library = arguments.library.as_deref().map(real_path).transpose()?;
+    if arguments.soundness {
+        return crate::soundness::run(&testdata, &arguments.folders, &options);
+    }
+    let mut changes = stored::changes(&testdata, &testdata, Options::default())?;
     let results = arguments.results.clone().unwrap_or_else(|| repository().join("target/corpus"));
     for folder in &arguments.folders {
         let folder = real_path(folder)?;

@@ -2,13 +2,18 @@
 
 mod bench;
 mod corpus;
+mod fuzz;
 mod library_diff;
 mod properties;
+mod soundness;
 
 use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// Development tasks of korma
 #[derive(Parser)]
@@ -22,6 +27,8 @@ enum Task {
     Properties(properties::Arguments),
     /// Compare the built-in library with an installed one, on random arguments
     LibraryDiff(library_diff::Arguments),
+    /// Test korma on generated programs and on damaged files
+    Fuzz(fuzz::Arguments),
 }
 
 fn main() -> anyhow::Result<ExitCode> {
@@ -30,6 +37,7 @@ fn main() -> anyhow::Result<ExitCode> {
         Task::Corpus(arguments) => corpus::run(&arguments),
         Task::Properties(arguments) => properties::run(&arguments),
         Task::LibraryDiff(arguments) => library_diff::run(&arguments),
+        Task::Fuzz(arguments) => fuzz::run(&arguments),
     }
 }
 

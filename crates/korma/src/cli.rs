@@ -21,6 +21,7 @@ use clap::CommandFactory;
 
 use self::arguments::{Arguments, Command, Common};
 
+pub use self::render::write_in_all_formats;
 use crate::Session;
 
 /// Runs `korma` with the arguments of the process.

@@ -22,7 +22,7 @@ mod report;
 mod session;
 
 #[doc(hidden)]
-pub use cli::run_command_line;
+pub use cli::{run_command_line, write_in_all_formats};
 pub use korma_base::Severity;
 pub use korma_db::{Error, Method, Operation, Options, Position, Verdict, codes::explain};
 pub use korma_flatcurry as flatcurry;

@@ -101,6 +101,12 @@ impl Location {
     pub fn text(&self) -> &str {
         self.file_text.slice(self.span)
     }
+
+    /// For the fuzzer: whether the span was right as it came from its phase.
+    #[doc(hidden)]
+    pub fn lies_in_its_file(&self) -> bool {
+        self.file_text.as_str().get(self.span.start as usize..self.span.end as usize).is_some()
+    }
 }
 
 /// `path:line:column: severity[code]: message`

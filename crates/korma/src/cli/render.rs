@@ -9,6 +9,7 @@ mod sarif;
 use std::io::{self, Write};
 
 use anyhow::Result;
+use clap::ValueEnum;
 use serde::Serialize;
 
 use super::arguments::{Common, Format};
@@ -16,9 +17,18 @@ use super::output::{Stream, is_steering, printable};
 use crate::Report;
 
 pub(super) fn report(report: &Report, common: &Common, stream: Stream) -> Result<()> {
-    let mut diagnostics = report.diagnostics.iter();
     let has_color = stream.has_color(common.color);
-    stream.write(|out| match common.format {
+    stream.write(|out| write(report, common.format, has_color, out))
+}
+
+/// For the fuzzer, which must see that every report can be shown.
+pub fn write_in_all_formats(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    Format::value_variants().iter().try_for_each(|&format| write(report, format, false, out))
+}
+
+fn write(report: &Report, format: Format, has_color: bool, out: &mut dyn Write) -> io::Result<()> {
+    let mut diagnostics = report.diagnostics.iter();
+    match format {
         Format::Human => diagnostics.try_for_each(|it| human::write(it, has_color, out)),
         Format::Short => {
             diagnostics.try_for_each(|it| writeln!(out, "{}", printable(&it.to_string())))
@@ -26,7 +36,7 @@ pub(super) fn report(report: &Report, common: &Common, stream: Stream) -> Result
         Format::Github => diagnostics.try_for_each(|it| github::write(it, out)),
         Format::Json => write_json(&json::document(report), out),
         Format::Sarif => write_json(&sarif::document(report), out),
-    })
+    }
 }
 
 /// JSON lets some characters stand raw that a terminal would act on. They are escaped too.

@@ -1,0 +1,212 @@
+//! Looks for a call that fails although a verdict admits it: among random arguments, and by the
+//! search for witnesses.
+
+use std::cell::RefCell;
+use std::fmt;
+use std::ops::ControlFlow;
+
+use fastrand::Rng;
+use korma_db::{Database, Module, ModuleProgram};
+use korma_eval::{
+    Completion, Failure, Interpreter, Outcome, Place, Query, Script, Settings, Witnesses,
+};
+use korma_flatcurry::{Function, Program, Term};
+use korma_infer::{Condition, Step, Verdict};
+
+use super::{Claims, Tally};
+
+pub struct Refuter<'a> {
+    db: &'a Database,
+    module: Module,
+    program: &'a ModuleProgram<'a>,
+    effort: Effort,
+    witnesses: RefCell<Witnesses<'a>>,
+    interpreter: RefCell<Interpreter<'a>>,
+    pub tally: Tally,
+}
+
+/// How much is spent on one function.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    pub search_steps: u64,
+    pub samples: u32,
+    pub steps_for_a_call: u64,
+}
+
+pub struct Refutation {
+    /// The depth of the paper's method, or `None` if only the default method is wrong.
+    pub depth: Option<usize>,
+    description: String,
+}
+
+impl<'a> Refuter<'a> {
+    pub fn new(
+        db: &'a Database,
+        module: Module,
+        program: &'a ModuleProgram<'a>,
+        effort: Effort,
+    ) -> Refuter<'a> {
+        let witnesses = RefCell::new(Witnesses::new(program, program));
+        let interpreter = RefCell::new(Interpreter::new(program));
+        Refuter { db, module, program, effort, witnesses, interpreter, tally: Tally::default() }
+    }
+
+    /// Lists of random arguments, none of which fails by itself.
+    pub fn samples(&self, function: &Function, rng: &mut Rng) -> Vec<Vec<Term>> {
+        let mut witnesses = self.witnesses.borrow_mut();
+        let sample =
+            |count| witnesses.sample(function.name, 2 + count % 3, &mut |n| rng.usize(..n));
+        let mut samples: Vec<_> = (0..self.effort.samples).filter_map(sample).collect();
+        samples.dedup();
+        samples.retain(|arguments| arguments.iter().all(|argument| self.is_total(argument)));
+        samples
+    }
+
+    pub fn refute(&mut self, claims: &Claims, samples: &[Vec<Term>]) -> Result<(), Refutation> {
+        self.refute_by_calls(claims, samples)?;
+        self.refute_by_search(claims).map_or(Ok(()), Err)
+    }
+
+    pub fn refute_by_calls(
+        &mut self,
+        claims: &Claims,
+        samples: &[Vec<Term>],
+    ) -> Result<(), Refutation> {
+        self.tally.count(claims);
+        let refutation = samples.iter().find_map(|arguments| {
+            let claim = self.claim_on(claims, arguments)?;
+            self.tally.calls += 1;
+            let call = Term::Partial(claims.function.name, arguments.clone());
+            let failure = self.failure(&call, Script::default(), self.effort.steps_for_a_call)?;
+            Some(Refutation::new(claims, claim, &call.to_string(), &failure))
+        });
+        refutation.map_or(Ok(()), Err)
+    }
+
+    /// Whether the verdict says that the call does not fail; `None` if that cannot be told.
+    pub fn admits(&self, verdict: &Verdict, arguments: &[Term]) -> Option<bool> {
+        match verdict {
+            Verdict::Total => Some(true),
+            Verdict::Failing => Some(false),
+            Verdict::Conditional(Condition::Stated(name)) => {
+                // The condition may do without the operation's dictionaries.
+                let dictionaries = arguments.iter().take_while(|it| it.is_dictionary()).count();
+                let own = self.program.function(*name)?.dictionary_count();
+                self.truth(&Term::Partial(
+                    *name,
+                    arguments[dictionaries.checked_sub(own)?..].into(),
+                ))
+            }
+            Verdict::Conditional(condition) => condition.holds(arguments),
+        }
+    }
+
+    /// The one truth value that a call has on all its branches.
+    pub fn truth(&self, call: &Term) -> Option<bool> {
+        let outcomes = self.outcomes(call)?;
+        let is_always =
+            |&truth: &bool| outcomes.iter().all(|it| *it == Outcome::Value(Term::bool(truth)));
+        [true, false].into_iter().find(is_always).filter(|_| !outcomes.is_empty())
+    }
+
+    /// How all branches of a call end; `None` if it takes too long to tell.
+    pub fn outcomes(&self, call: &Term) -> Option<Vec<Outcome>> {
+        let (mut outcomes, steps) = (Vec::new(), self.effort.steps_for_a_call);
+        let completion = self.run(call, Script::default(), steps, &mut |outcome| {
+            outcomes.push(outcome);
+            ControlFlow::Continue(())
+        });
+        (completion == Completion::Finished).then_some(outcomes)
+    }
+
+    pub fn failure(&self, call: &Term, script: Script, steps: u64) -> Option<Failure> {
+        let mut found = None;
+        self.run(call, script, steps, &mut |outcome| {
+            let Outcome::Failure(failure) = outcome else { return ControlFlow::Continue(()) };
+            found = Some(failure);
+            ControlFlow::Break(())
+        });
+        found
+    }
+
+    /// The first nodes of a call's value, which need not be all there.
+    pub fn beginning(&self, call: &Term) -> Option<Term> {
+        const NODES: usize = 12;
+        let limits = self.settings(self.effort.steps_for_a_call / 4).limits;
+        self.interpreter.borrow_mut().probe(call, NODES, limits)
+    }
+
+    fn refute_by_search(&mut self, claims: &Claims) -> Option<Refutation> {
+        claims.verdicts().find(|(_, verdict)| **verdict != Verdict::Failing)?;
+        self.tally.searches += 1;
+        let steps = claims.default.causes.iter().flat_map(|cause| &cause.chain);
+        let hints: Vec<_> =
+            steps.map(|&Step { function, site }| Place { function, site }).collect();
+        let witness = self.witnesses.borrow_mut().find(&Query {
+            error_fails: self.db.options().error_fails,
+            hints: &hints,
+            accept: Some(&|arguments| self.claim_on(claims, arguments).is_some()),
+            steps: self.effort.search_steps,
+            ..Query::new(claims.function.name)
+        })?;
+        let claim = self.claim_on(claims, &witness.arguments)?;
+        Some(Refutation::new(claims, claim, &witness.text, &witness.failure))
+    }
+
+    fn claim_on<'c>(&self, claims: &'c Claims, arguments: &[Term]) -> Option<Claim<'c>> {
+        claims.verdicts().find(|(_, verdict)| self.admits(verdict, arguments) == Some(true))
+    }
+
+    /// Whether all the functions and dictionaries in an argument are total.
+    fn is_total(&self, term: &Term) -> bool {
+        if let Term::Partial(name, _) = term {
+            let home = self.module.module_named(self.db, name.module);
+            let judgement = home.and_then(|home| home.judgement(self.db, name.name));
+            if judgement.is_some_and(|judgement| judgement.verdict != Verdict::Total) {
+                return false;
+            }
+        }
+        term.children().iter().all(|child| self.is_total(child))
+    }
+
+    fn run(
+        &self,
+        call: &Term,
+        mut script: Script,
+        steps: u64,
+        visit: &mut dyn FnMut(Outcome) -> ControlFlow<()>,
+    ) -> Completion {
+        self.interpreter.borrow_mut().evaluate(call, &self.settings(steps), &mut script, visit)
+    }
+
+    fn settings(&self, steps: u64) -> Settings {
+        let error_fails = self.db.options().error_fails;
+        let mut settings = Settings { error_fails, ..Settings::default() };
+        (settings.limits.steps, settings.limits.bytes) = (steps, 16 << 20);
+        settings
+    }
+}
+
+type Claim<'c> = (Option<usize>, &'c Verdict);
+
+impl Refutation {
+    fn new(claims: &Claims, (depth, verdict): Claim, call: &str, failure: &Failure) -> Refutation {
+        let method =
+            depth.map_or("the default method".into(), |k| format!("the paper's at depth {k}"));
+        let claim = match verdict {
+            Verdict::Conditional(condition) => format!("safe if `{}`", condition.to_curry(&[""])),
+            _ => "total".to_owned(),
+        };
+        let (name, why) = (claims.function.name, &failure.why);
+        let site = failure.site().map_or(name, |site| site.function);
+        let description =
+            format!("`{name}` is {claim} by {method}, but `{call}` fails in `{site}`: {why}");
+        Refutation { depth, description }
+    }
+}
+
+impl fmt::Display for Refutation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.description)
+    }
+}
