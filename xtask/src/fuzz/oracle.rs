@@ -34,14 +34,17 @@ pub struct Oracle {
 }
 
 impl Setting {
-    pub fn random(rng: &mut Rng, program: &str, has_solver: bool) -> Setting {
-        let error_fails = rng.u32(..8) < if program.contains("error") { 4 } else { 1 };
-        match rng.u32(..32) {
-            0 if has_solver => Setting { depth: 1, error_fails: false, smt: true },
-            1..4 => Setting { depth: 2, error_fails, smt: false },
-            4..6 => Setting { depth: 5, error_fails, smt: false },
-            _ => Setting { depth: 1, error_fails, smt: false },
-        }
+    /// A program that calls `error` is analysed with and without `--error`.
+    pub fn random(rng: &mut Rng, program: &str, has_solver: bool) -> Vec<Setting> {
+        let (depth, smt) = match rng.u32(..32) {
+            0 => (1, has_solver),
+            1..4 => (2, false),
+            4..6 => (5, false),
+            _ => (1, false),
+        };
+        let modes =
+            if program.contains("error") { vec![false, true] } else { vec![rng.u32(..8) == 0] };
+        modes.into_iter().map(|error_fails| Setting { depth, error_fails, smt }).collect()
     }
 }
 

@@ -12,6 +12,7 @@ use super::campaign::{Bug, Campaign, Worker};
 use super::generate;
 use super::grammar::Grammar;
 use super::oracle::{Oracle, Setting};
+use super::tree::Tree;
 use crate::soundness;
 
 #[derive(Clone, Copy, Default)]
@@ -46,19 +47,15 @@ impl Worker for Tester<'_> {
     fn try_case(&mut self, case: u64) -> Result<Option<Bug>> {
         let program = generate::program(self.grammar, case);
         let text = program.to_string();
-        let setting = Setting::random(&mut Rng::with_seed(!case), &text, self.has_solver);
         self.tally.programs += 1;
-        self.tally.with_error += u64::from(setting.error_fails);
-        self.tally.with_smt += u64::from(setting.smt);
-        let Some(mut bug) = self.examine(&text, setting, case)? else { return Ok(None) };
-        let (tally, grammar) = (self.tally, self.grammar);
-        program.shrink(&|ty| generate::smallest(grammar, ty), &mut |smaller| {
-            let found = self.examine(smaller, setting, case).ok().flatten();
-            found.filter(|found| found.kind == bug.kind).map(|found| bug = found).is_some()
-        });
-        self.tally = tally;
-        bug.description += &format!(" ({setting})");
-        Ok(Some(bug))
+        for setting in Setting::random(&mut Rng::with_seed(!case), &text, self.has_solver) {
+            self.tally.with_error += u64::from(setting.error_fails);
+            self.tally.with_smt += u64::from(setting.smt);
+            if let Some(bug) = self.examine(&text, setting, case)? {
+                return Ok(Some(self.shrunk(bug, program, setting, case)));
+            }
+        }
+        Ok(None)
     }
 
     fn tally(self) -> Tally {
@@ -67,6 +64,16 @@ impl Worker for Tester<'_> {
 }
 
 impl Tester<'_> {
+    fn shrunk(&mut self, mut bug: Bug, program: Tree, setting: Setting, seed: u64) -> Bug {
+        let (tally, grammar) = (self.tally, self.grammar);
+        program.shrink(&|ty| generate::smallest(grammar, ty), &mut |smaller| {
+            let found = self.examine(smaller, setting, seed).ok().flatten();
+            found.filter(|found| found.kind == bug.kind).map(|found| bug = found).is_some()
+        });
+        self.tally = tally;
+        Bug { description: format!("{} ({setting})", bug.description), ..bug }
+    }
+
     fn examine(&mut self, text: &str, setting: Setting, seed: u64) -> Result<Option<Bug>> {
         let oracle = match self.oracles.entry(setting) {
             Entry::Occupied(entry) => entry.into_mut(),
@@ -98,7 +105,7 @@ impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Tally { programs, with_error, with_smt, functions, witnesses, conditions, traps } =
             self;
-        writeln!(f, "{programs} programs, {with_error} with --error, {with_smt} with --smt")?;
+        writeln!(f, "{programs} programs; {with_error} runs with --error, {with_smt} with --smt")?;
         write!(f, "{functions}")?;
         writeln!(
             f,
