@@ -37,7 +37,7 @@ impl Setting {
     /// A program that calls `error` is analysed with and without `--error`.
     pub fn random(rng: &mut Rng, program: &str, has_solver: bool) -> Vec<Setting> {
         let (depth, smt) = match rng.u32(..32) {
-            0 => (1, has_solver),
+            0 => (1, rng.u32(..4) == 0 && has_solver),
             1..4 => (2, false),
             4..6 => (5, false),
             _ => (1, false),
