@@ -22,17 +22,33 @@ pub fn run(testdata: &Path, folders: &[PathBuf], options: &Options) -> Result<Ex
     let mut is_sound = true;
     for (folder, options) in [(testdata, &default)].into_iter().chain(folders) {
         for error_fails in [false, true] {
-            let (tally, refutations) = examine(folder, options, error_fails)?;
+            let Examination { modules, skipped, tally, refutations } =
+                examine(folder, options, error_fails)?;
             println!("{}{}", folder.display(), if error_fails { ", with --error" } else { "" });
-            println!("{tally}  refuted: {}", refutations.len());
-            refutations.iter().for_each(|refutation| println!("    {refutation}"));
+            println!("  {modules} modules, and {skipped} skipped because they do not compile");
+            print!("{tally}");
+            let (ill_typed, refutations): (Vec<_>, _) =
+                refutations.iter().partition(|it| it.is_ill_typed);
+            for (title, calls) in
+                [("values of a wrong type", &ill_typed), ("refuted", &refutations)]
+            {
+                println!("  {title}: {}", calls.len());
+                calls.iter().for_each(|call| println!("    {call}"));
+            }
             is_sound &= refutations.is_empty();
         }
     }
     Ok(if is_sound { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-fn examine(folder: &Path, options: &Options, error_fails: bool) -> Result<(Tally, Vec<String>)> {
+struct Examination {
+    modules: usize,
+    skipped: usize,
+    tally: Tally,
+    refutations: Vec<Refutation>,
+}
+
+fn examine(folder: &Path, options: &Options, error_fails: bool) -> Result<Examination> {
     let mut options = options.clone();
     options.error_fails = error_fails;
     let db = Database::new(options)?;
@@ -48,12 +64,17 @@ fn examine(folder: &Path, options: &Options, error_fails: bool) -> Result<(Tally
         let mut refutations = Vec::new();
         for claims in Claims::of_module(db, *module, by_paper) {
             let samples = refuter.samples(&claims.function, &mut Rng::with_seed(0));
-            refutations.extend(refuter.refute(&claims, &samples).err().map(|it| it.to_string()));
+            refutations.extend(refuter.refute(&claims, &samples).err());
         }
         (refuter.tally, refutations)
     });
     let (tallies, refutations): (Vec<Tally>, Vec<_>) = results.into_iter().unzip();
-    Ok((tallies.into_iter().sum(), refutations.concat()))
+    Ok(Examination {
+        modules: modules.len(),
+        skipped: selection.targets.len() - modules.len(),
+        tally: tallies.into_iter().sum(),
+        refutations: refutations.into_iter().flatten().collect(),
+    })
 }
 
 #[cfg(test)]
@@ -63,8 +84,9 @@ mod tests {
     #[test]
     fn no_verdict_on_the_test_data_is_refuted() {
         let testdata = crate::repository().join("testdata");
-        let (tally, refutations) = examine(&testdata, &Options::default(), false).unwrap();
-        assert_eq!(refutations, [""; 0]);
+        let Examination { tally, refutations, .. } =
+            examine(&testdata, &Options::default(), false).unwrap();
+        assert_eq!(Vec::from_iter(refutations.iter().map(Refutation::to_string)), [""; 0]);
         assert!(tally.default.total > tally.paper.total && tally.calls > 0, "{tally}");
     }
 }

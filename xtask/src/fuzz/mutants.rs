@@ -9,8 +9,8 @@ use anyhow::{Context, Result};
 use fastrand::Rng;
 use korma::{CompiledModule, Options, Report, Session};
 use korma_base::Symbol;
-use korma_db::{Database, module_path};
-use korma_flatcurry::{Linked, check_well_formed, write_fcy};
+use korma_db::{Database, Format, module_path};
+use korma_flatcurry::{DefectKind, Linked, check_well_formed, write_fcy};
 
 use super::campaign::{BATCH, Bug, Campaign, Worker};
 use super::mutate::mutate;
@@ -157,7 +157,12 @@ fn check_diagnostics(report: &Report) -> Result<(), Bug> {
 /// It is well formed, and what is read from its file is written as the same file.
 fn check_flatcurry(module: &CompiledModule) -> Result<(), Bug> {
     let program = Linked::new(module.imports.iter().chain([&module.flatcurry]).map(AsRef::as_ref));
-    if let Some(defect) = check_well_formed(&module.flatcurry, &program).first() {
+    let mut defects = check_well_formed(&module.flatcurry, &program);
+    // A file of the older form has no branches for what fails.
+    if Format::of(&module.path) == Some(Format::FlatCurry) {
+        defects.retain(|defect| !matches!(defect.kind, DefectKind::MissingBranch(_)));
+    }
+    if let Some(defect) = defects.first() {
         return Err(Bug::new("ill-formed FlatCurry", defect));
     }
     let text = |module| {

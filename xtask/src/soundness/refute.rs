@@ -8,9 +8,9 @@ use std::ops::ControlFlow;
 use fastrand::Rng;
 use korma_db::{Database, Module, ModuleProgram};
 use korma_eval::{
-    Completion, Failure, Interpreter, Outcome, Place, Query, Script, Settings, Witnesses,
+    Completion, Failure, Interpreter, Outcome, Place, Query, Script, Settings, Why, Witnesses,
 };
-use korma_flatcurry::{Function, Program, Term};
+use korma_flatcurry::{Body, Expr, Function, Pattern, Program, Term};
 use korma_infer::{Condition, Step, Verdict};
 
 use super::{Claims, Tally};
@@ -36,6 +36,9 @@ pub struct Effort {
 pub struct Refutation {
     /// The depth of the paper's method, or `None` if only the default method is wrong.
     pub depth: Option<usize>,
+    /// A literal has reached a function that matches none. An external such as
+    /// `readUnqualifiedTerm` may return a value of the wrong type, of which no verdict speaks.
+    pub is_ill_typed: bool,
     description: String,
 }
 
@@ -78,7 +81,7 @@ impl<'a> Refuter<'a> {
             self.tally.calls += 1;
             let call = Term::Partial(claims.function.name, arguments.clone());
             let failure = self.failure(&call, Script::default(), self.effort.steps_for_a_call)?;
-            Some(Refutation::new(claims, claim, &call.to_string(), &failure))
+            Some(self.refutation(claims, claim, &call.to_string(), &failure))
         });
         refutation.map_or(Ok(()), Err)
     }
@@ -150,7 +153,29 @@ impl<'a> Refuter<'a> {
             ..Query::new(claims.function.name)
         })?;
         let claim = self.claim_on(claims, &witness.arguments)?;
-        Some(Refutation::new(claims, claim, &witness.text, &witness.failure))
+        Some(self.refutation(claims, claim, &witness.text, &witness.failure))
+    }
+
+    fn refutation(
+        &self,
+        claims: &Claims,
+        (depth, verdict): Claim,
+        call: &str,
+        failure: &Failure,
+    ) -> Refutation {
+        let method =
+            depth.map_or("the default method".into(), |k| format!("the paper's at depth {k}"));
+        let claim = match verdict {
+            Verdict::Conditional(condition) => format!("safe if `{}`", condition.to_curry(&[""])),
+            _ => "total".to_owned(),
+        };
+        let (name, why) = (claims.function.name, &failure.why);
+        let site = failure.site().map_or(name, |site| site.function);
+        let description =
+            format!("`{name}` is {claim} by {method}, but `{call}` fails in `{site}`: {why}");
+        let is_ill_typed = matches!(why, Why::NoMatch(Some(Term::Lit(_))))
+            && !self.program.function(site).is_some_and(matches_literals);
+        Refutation { depth, is_ill_typed, description }
     }
 
     fn claim_on<'c>(&self, claims: &'c Claims, arguments: &[Term]) -> Option<Claim<'c>> {
@@ -189,24 +214,18 @@ impl<'a> Refuter<'a> {
 
 type Claim<'c> = (Option<usize>, &'c Verdict);
 
-impl Refutation {
-    fn new(claims: &Claims, (depth, verdict): Claim, call: &str, failure: &Failure) -> Refutation {
-        let method =
-            depth.map_or("the default method".into(), |k| format!("the paper's at depth {k}"));
-        let claim = match verdict {
-            Verdict::Conditional(condition) => format!("safe if `{}`", condition.to_curry(&[""])),
-            _ => "total".to_owned(),
-        };
-        let (name, why) = (claims.function.name, &failure.why);
-        let site = failure.site().map_or(name, |site| site.function);
-        let description =
-            format!("`{name}` is {claim} by {method}, but `{call}` fails in `{site}`: {why}");
-        Refutation { depth, description }
-    }
-}
-
 impl fmt::Display for Refutation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.description)
     }
+}
+
+fn matches_literals(function: &Function) -> bool {
+    let Body::Rule { expr, .. } = &function.body else { return false };
+    let mut found = false;
+    expr.walk(&mut |expr| {
+        let Expr::Case(case) = expr else { return };
+        found |= case.branches.iter().any(|branch| matches!(branch.pattern, Pattern::Literal(_)));
+    });
+    found
 }
