@@ -27,8 +27,7 @@ pub fn run(lib: &Path, sources: &Path) -> Result<()> {
 
     let mut times = Vec::new();
     for (path, line) in functions {
-        let Some(edited) =
-            with_edited_body(&String::from_utf8_lossy(&std::fs::read(path)?), line as usize)
+        let Some(edited) = with_edited_body(&String::from_utf8_lossy(&std::fs::read(path)?), line)
         else {
             continue;
         };
