@@ -47,6 +47,8 @@ pub struct Trace {
     /// function that is being judged or summarised.
     pub start: Option<Subject>,
     pub steps: Rc<[Step]>,
+    /// The failure is that of another call with the same summary, and the steps are made up.
+    pub borrowed: bool,
 }
 
 /// The traces of what some shapes hold.
@@ -73,7 +75,11 @@ impl Trace {
         let all = self.steps.iter().chain(more).copied();
         let excess = (self.steps.len() + more.len()).saturating_sub(LONGEST_CHAIN);
         let steps = all.clone().take(LONGEST_CHAIN / 2).chain(all.skip(LONGEST_CHAIN / 2 + excess));
-        Trace { start: self.start, steps: steps.collect() }
+        Trace { steps: steps.collect(), ..*self }
+    }
+
+    fn followed_by(&self, rest: &Trace) -> Trace {
+        Trace { borrowed: self.borrowed || rest.borrowed, ..self.then(&rest.steps) }
     }
 
     /// Two traces with the same ending are most likely the same call, reached through recursion.
@@ -108,9 +114,9 @@ impl Sources {
         let mut seen = Sources::default();
         for (subject, trace) in &self.0 {
             match trace.start {
-                None => seen.add(*subject, call.then(&trace.steps)),
+                None => seen.add(*subject, call.followed_by(trace)),
                 Some(start) => {
-                    arguments.of(start).for_each(|way| seen.add(*subject, way.then(&trace.steps)));
+                    arguments.of(start).for_each(|way| seen.add(*subject, way.followed_by(trace)));
                 }
             }
         }

@@ -181,3 +181,19 @@ fn a_condition_is_not_met_by_an_argument_that_never_returns() {
     program.push_str("spin, top :: Int\nspin = spin\ntop = f19 [] spin\n");
     assert_conditions(&report_with(options(), &program), &[("top", "failing")]);
 }
+
+#[test]
+fn equal_calls_differ_if_an_instance_turns_an_argument_into_a_function() {
+    let program = "
+{-# LANGUAGE MultiParamTypeClasses, FlexibleContexts, FlexibleInstances #-}
+class Convert a b where convert :: a -> b
+instance Convert a a where convert x = x
+
+run :: Convert a (() -> Int) => Int -> a -> Int
+run n x = if n > 0 then run (n - 1) x else (convert x :: () -> Int) ()
+
+twice :: Int -> (() -> Int) -> Int
+twice n choose = if run n choose > 0 then 1 `div` run n choose else 0
+";
+    assert_conditions(&report_with(options(), program), &[("twice", "failing")]);
+}

@@ -2,6 +2,7 @@
 
 use korma_base::QName;
 use korma_flatcurry::SiteId;
+use rustc_hash::FxHashSet;
 
 use crate::precise::Stated;
 use crate::precise::machine::{Hit, Machine};
@@ -13,7 +14,11 @@ const MOST_CAUSES: usize = 32;
 pub fn causes(machine: &mut Machine, operation: QName, hits: &[Hit]) -> Vec<Cause> {
     let mut causes: Vec<Cause> = Vec::new();
     let mut previous: Option<&Hit> = None;
-    for hit in hits {
+    let own: FxHashSet<_> =
+        hits.iter().filter(|hit| !hit.trace.borrowed).map(|hit| hit.trace.steps.last()).collect();
+    for hit in
+        hits.iter().filter(|hit| !hit.trace.borrowed || !own.contains(&hit.trace.steps.last()))
+    {
         if previous
             .replace(hit)
             .is_some_and(|last| (last.failure, &last.trace) == (hit.failure, &hit.trace))

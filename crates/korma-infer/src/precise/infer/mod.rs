@@ -15,7 +15,7 @@ use crate::{Cause, Condition, Judgement, Lack, Step, Verdict};
 use causes::causes;
 
 /// A run that cannot change the verdict gets only this fraction of the budget.
-const SHARE_WITHOUT_HOPE: u64 = 10;
+const SHARE_WITHOUT_HOPE: u64 = 6;
 /// A run that took fewer steps is repeated with relations, though no integer asks for them.
 const CHEAP_RUN: u64 = 1_000;
 /// Each run that exhausts its budget halves that of the group's later runs, down to this.

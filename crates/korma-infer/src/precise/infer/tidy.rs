@@ -41,7 +41,8 @@ pub fn conjuncts(mut parts: Vec<Condition>) -> Vec<Condition> {
     with_strings(tidy)
 }
 
-/// `a >= b && a <= b` is `a == b`, and two lists of excluded constructors are one.
+/// `a >= b && a <= b` is `a == b`, `a >= b && a /= b` is `a > b`, and two lists of excluded
+/// constructors are one.
 fn add(parts: &mut Vec<Condition>, new: Condition) {
     let mut opposite = negated(&new);
     if let Condition::Compare { constant, .. } = &mut opposite {
@@ -49,12 +50,14 @@ fn add(parts: &mut Vec<Condition>, new: Condition) {
     }
     for part in parts.iter_mut() {
         let is_opposite = *part == opposite;
+        let is_boundary = excludes_boundary(&new, part);
         match (part, &new) {
             (Condition::Compare { relation: relation @ Relation::AtLeast, .. }, _)
                 if is_opposite =>
             {
                 return *relation = Relation::Equal;
             }
+            (Condition::Compare { constant, .. }, _) if is_boundary => return *constant -= 1,
             (
                 Condition::Is { place, constructors, negated: true },
                 Condition::Is { place: other, constructors: more, negated: true },
@@ -63,6 +66,16 @@ fn add(parts: &mut Vec<Condition>, new: Condition) {
         }
     }
     parts.push(new);
+}
+
+fn excludes_boundary(hole: &Condition, bound: &Condition) -> bool {
+    let Condition::Compare { sum, constant, relation: Relation::Unequal } = hole else {
+        return false;
+    };
+    [1, -1].into_iter().any(|sign| {
+        let sum = sum.iter().map(|(factor, quantity)| (sign * factor, quantity.clone())).collect();
+        *bound == Condition::Compare { sum, constant: sign * constant, relation: Relation::AtLeast }
+    })
 }
 
 /// The tightest bounds that some comparisons give, and the values between them that they exclude.

@@ -79,7 +79,7 @@ impl Effort {
         match (self, purpose) {
             (Effort::Quick, Purpose::Inspection) => 200,
             (Effort::Quick, _) => 8,
-            (Effort::Thorough, Purpose::Action) => 300,
+            (Effort::Thorough, Purpose::Action) => limit / 300,
             (Effort::Thorough, _) => limit / 2,
         }
     }

@@ -153,7 +153,7 @@ impl Machine<'_> {
             return traces;
         }
         // The summary was made for arguments that cover more than those of this call.
-        let call = self.trace(*origin);
+        let call = Trace { borrowed: true, ..self.trace(*origin) };
         match subject {
             Subject::Failure(failure) => {
                 vec![call.then(self.failures.get(failure).place.as_slice())]

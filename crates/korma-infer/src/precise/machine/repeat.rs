@@ -155,7 +155,12 @@ impl Machine<'_> {
         let is_closed = !types.iter().skip(arguments.len()).any(is_callable)
             && !results.iter().any(|ty| is_callable(&ty))
             && !data.any(|ty| results.iter().any(|result| share_a_variable(ty, result)));
-        is_closed && self.is_determined(function, &self.heap.list(arguments), depth - 1)
+        // An instance such as `Convert a a` can turn plain data into a function.
+        let may_convert = (0..results.len())
+            .any(|last| results[..last].iter().any(|ty| share_a_variable(ty, &results[last])));
+        is_closed
+            && !may_convert
+            && self.is_determined(function, &self.heap.list(arguments), depth - 1)
     }
 
     /// Whether a function, or one that it names, may have several values for one call.
