@@ -1,11 +1,12 @@
 //! Failing calls, for the written operations that are not total.
 
+mod callees;
 mod guarded;
 
 use korma_base::{QName, Symbol, prelude};
-use korma_eval::{Failure, Namespace, Query, Scope, Why, Witnesses};
+use korma_eval::{Failure, Lead, Namespace, Query, Scope, Why, Witnesses};
 use korma_flatcurry::{Program, Term, Visibility};
-use korma_infer::{Cause, Lack, Step};
+use korma_infer::{Cause, Judgement, Lack, Step};
 
 use self::guarded::Guarded;
 use crate::compile::{ImportsOf, flatcurry, resolved};
@@ -20,11 +21,38 @@ pub(crate) struct Witness {
     /// The call, in Curry.
     pub(crate) text: String,
     pub(crate) cause: Cause,
+    lead: Lead,
 }
+
+/// What a search has to go on.
+#[derive(Clone, Copy)]
+struct Means<'a> {
+    steps: u64,
+    leads: &'a [&'a Lead],
+}
+
+const FIRST_MEANS: Means = Means { steps: Query::DEFAULT_STEPS, leads: &[] };
+const STEPS_OF_A_LATER_ROUND: u64 = 400_000;
+const LAST_ROUND: u8 = 2;
 
 #[salsa::tracked]
 pub(crate) fn witness<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<Witness> {
-    search(db, id, &id.program(db), None)
+    witness_in_round(db, id, LAST_ROUND).clone()
+}
+
+/// A later round has more steps, and follows the callees' witnesses if there are new ones. It
+/// takes those of the round before, so operations that call each other make no cycle of queries.
+#[salsa::tracked]
+fn witness_in_round<'db>(db: &'db dyn Db, id: FunctionId<'db>, round: u8) -> Option<Witness> {
+    let Some(earlier) = round.checked_sub(1) else {
+        return search(db, id, &id.program(db), None, FIRST_MEANS);
+    };
+    witness_in_round(db, id, earlier).clone().or_else(|| {
+        let leads = &leads_of_callees(db, id, earlier);
+        let tried = earlier.checked_sub(1).map_or(0, |round| leads_of_callees(db, id, round).len());
+        (leads.len() > tried).then_some(())?;
+        search(db, id, &id.program(db), None, Means { steps: STEPS_OF_A_LATER_ROUND, leads })
+    })
 }
 
 /// One whose failure passes through a step of the operation's chains.
@@ -34,7 +62,7 @@ pub(crate) fn witness_through<'db>(
     id: FunctionId<'db>,
     step: Step,
 ) -> Option<Witness> {
-    search(db, id, &id.program(db), Some((id.qualified_name(db), step)))
+    search(db, id, &id.program(db), Some((id.qualified_name(db), step)), FIRST_MEANS)
 }
 
 /// One for which the operation's `f'nonfail` holds.
@@ -45,9 +73,24 @@ pub(crate) fn witness_against_condition<'db>(
 ) -> Option<Witness> {
     let guarded = Guarded::new(id.program(db), id.function(db)?)?;
     let call = guarded.call();
-    let mut witness = search(db, id, &guarded, Some((call.function, call)))?;
+    let mut witness = search(db, id, &guarded, Some((call.function, call)), FIRST_MEANS)?;
     witness.cause.chain.retain(|step| step.function != call.function);
     Some(witness)
+}
+
+fn leads_of_callees<'db>(db: &'db dyn Db, id: FunctionId<'db>, round: u8) -> Vec<&'db Lead> {
+    let Some(judgement) = searchable(db, id) else { return Vec::new() };
+    let callees = callees::suspects(db, id, judgement).into_iter();
+    let witnesses = callees.filter_map(|callee| witness_in_round(db, callee, round).as_ref());
+    witnesses.map(|witness| &witness.lead).collect()
+}
+
+/// The judgement of an operation that is to get a witness.
+fn searchable<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<&'db Judgement> {
+    if db.shared().options.method == Method::Paper || !is_written(id.function(db)?.origin) {
+        return None;
+    }
+    id.judgement(db).filter(|judgement| is_judged(judgement))
 }
 
 /// `route` is the function to start in, with a step that must be passed.
@@ -56,23 +99,22 @@ fn search(
     id: FunctionId<'_>,
     program: &(impl Program + Scope),
     route: Option<(QName, Step)>,
+    means: Means,
 ) -> Option<Witness> {
-    let options = &db.shared().options;
-    if options.method == Method::Paper || !is_written(id.function(db)?.origin) {
-        return None;
-    }
-    let judgement = id.judgement(db).filter(|judgement| is_judged(judgement))?;
+    let judgement = searchable(db, id)?;
     let place = |&Step { function, site }: &Step| korma_eval::Place { function, site };
     let hints: Vec<_> = judgement.causes.iter().flat_map(|cause| &cause.chain).map(place).collect();
     let query = Query {
-        error_fails: options.error_fails,
+        error_fails: db.shared().options.error_fails,
+        leads: means.leads,
+        steps: means.steps,
         hints: &hints,
         target: route.map(|(_, step)| place(&step)),
         ..Query::new(route.map_or(id.qualified_name(db), |(start, _)| start))
     };
     let find = || Witnesses::new(program, program).find(&query);
     let found = db.shared().activity.measure(Phase::Witness, find)?;
-    Some(Witness { cause: cause_of(&found.failure), text: found.text })
+    Some(Witness { cause: cause_of(&found.failure), text: found.text, lead: found.lead })
 }
 
 pub(crate) fn cause_of(failure: &Failure) -> Cause {

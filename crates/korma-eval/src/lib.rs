@@ -20,5 +20,5 @@ pub use evaluate::{Completion, Interpreter, Settings};
 pub use outcome::{Failure, Limit, Limits, Outcome, Place, Why};
 pub use scope::{ModuleScope, Namespace, Scope};
 pub use typing::with_default_instances;
-pub use witness::{Filter, Query, Witness, Witnesses};
+pub use witness::{Filter, Lead, Query, Witness, Witnesses};
 pub use world::{Console, Question, Script, World};

@@ -57,6 +57,11 @@ pub(crate) fn scripted_handle() -> QName {
     korma_base::prelude!("<handle>")
 }
 
+/// The constructor of an `IORef` that is an argument of a witness. Its field is the content.
+pub(crate) fn given_reference() -> QName {
+    korma_base::prelude!("<reference>")
+}
+
 const COMMENT: &str = "-- given ";
 
 impl Script {

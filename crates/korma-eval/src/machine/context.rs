@@ -37,6 +37,13 @@ impl Machine<'_> {
         calls.map(|(code, _)| code).find(is_outside).unwrap_or(start.0)
     }
 
+    /// Some code, and then the calls that led to it.
+    pub fn calls_to(&self, start: (CodeId, Env)) -> impl Iterator<Item = CodeId> {
+        let inside = |call: &(CodeId, Env)| call.1 > ARGUMENT_ENV;
+        let caller = move |&(_, env): &(CodeId, Env)| Some(self.call_of(env)).filter(inside);
+        std::iter::successors(Some(start).filter(inside), caller).map(|(code, _)| code)
+    }
+
     /// The case that gets the value which the machine is about to compute.
     pub fn waiting_case(&self) -> Option<u32> {
         let mut frames = self.stack().take(NEARBY_FRAMES);

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{Event, Machine};
 use crate::heap::{Env, Mode, Node, Ref, Run};
 use crate::link::{CONS, Callee, NIL};
-use crate::world::scripted_handle;
+use crate::world::{given_reference, scripted_handle};
 
 /// A function value may hold a cyclic structure, so only this many nodes of them are shown.
 const SHOWN_CAPTURED_NODES: u32 = 100;
@@ -52,6 +52,9 @@ impl Machine<'_> {
     pub fn construct(&mut self, name: QName, fields: &[Ref]) -> Ref {
         if let (true, &[content]) = (name == scripted_handle(), fields) {
             return self.heap.add(Node::Handle { content, path: content, mode: Mode::Scripted });
+        }
+        if let (true, &[content]) = (name == given_reference(), fields) {
+            return self.heap.add(Node::Reference(content));
         }
         let constructor = self.linker.constructor(name, fields.len());
         self.heap.data(constructor, fields)

@@ -77,6 +77,7 @@ impl Search<'_, '_> {
             }
         };
         let scripted = types.named(scripted, &[]);
-        Some(types.replaced(result, declared, scripted))
+        let result = types.replaced(result, declared, scripted);
+        Some(self.forms.disclosed(result))
     }
 }

@@ -4,10 +4,10 @@ use std::ops::ControlFlow;
 
 use korma_flatcurry::Term;
 
-use super::Witness;
 use super::holes::Completion;
 use super::observe::Observation;
 use super::search::{LIMITS, Search};
+use super::{Lead, Witness};
 use crate::evaluate::explore;
 use crate::heap::{ARGUMENT_ENV, ROOT_ENV, Ref};
 use crate::machine::Trouble;
@@ -22,6 +22,7 @@ pub(super) struct Candidate {
     pub script: Script,
     /// Of the script's answers.
     pub answer_types: Vec<TypeId>,
+    pub lead: Lead,
 }
 
 /// How many ways of filling the open holes are tried, to get past the query's test.
@@ -83,7 +84,8 @@ impl Search<'_, '_> {
         self.fuel = self.fuel.saturating_sub(steps - self.machine.fuel);
         let failure = found?;
         let text = self.text(&candidate)?;
-        Some(Witness { text, arguments: candidate.arguments, script: candidate.script, failure })
+        let Candidate { arguments, script, lead, .. } = candidate;
+        Some(Witness { text, arguments, script, failure, lead })
     }
 
     fn is_on_target(&self, chain: &[Place]) -> bool {
@@ -115,7 +117,8 @@ impl Search<'_, '_> {
                 answer_types.push(self.holes.get(*hole).ty);
             }
         }
-        Some(Candidate { arguments, observations, script, answer_types })
+        let lead = Lead { sketches: self.sketches(), trail: self.trail() };
+        Some(Candidate { arguments, observations, script, answer_types, lead })
     }
 
     fn build(&mut self, candidate: &Candidate) -> Ref {

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use crate::typing::{Head, Renaming, TypeId, Typing};
 
-use crate::world::scripted_handle;
+use crate::world::{given_reference, scripted_handle};
 
 pub(super) struct Forms<'p> {
     pub typing: Typing<'p>,
@@ -114,8 +114,17 @@ impl<'p> Forms<'p> {
         form.map(|form| form.fields.clone())
     }
 
-    /// The constructors that the module can write.
-    fn constructors(&mut self, ty: TypeId) -> Vec<Form> {
+    /// The type of an action's answer. The system makes that, and not the operations that a module
+    /// exports, so a script may name private constructors.
+    pub fn disclosed(&mut self, ty: TypeId) -> TypeId {
+        let is_abstract = self.constructors(ty, false).is_empty()
+            && !self.constructors(ty, true).is_empty()
+            && self.unordered(ty).iter().all(|form| form.name != given_reference());
+        if is_abstract { self.typing.types.named(disclosed_type(), &[ty]) } else { ty }
+    }
+
+    /// The constructors that the module can write, or else all.
+    fn constructors(&mut self, ty: TypeId, with_private: bool) -> Vec<Form> {
         let Head::Name(name) = self.typing.types.head(ty) else { return Vec::new() };
         let program = self.typing.program;
         let Some(decl) = program.type_decl(name) else { return Vec::new() };
@@ -123,10 +132,8 @@ impl<'p> Forms<'p> {
         let arguments = self.typing.types.arguments(ty).iter().copied();
         let mut renaming = Renaming::given(parameters.zip(arguments));
         let is_own = name.module == self.typing.scope.module();
-        // PAKCS gives a reference a constructor that its run-time system never uses.
-        let is_external = name.module.as_str() == "Data.IORef";
         let visible = decl.constructors().iter().filter(|constructor| {
-            (is_own && !is_external) || constructor.visibility == Visibility::Public
+            is_own || with_private || constructor.visibility == Visibility::Public
         });
         let types = &mut self.typing.types;
         let form = |constructor: &korma_flatcurry::Constructor| {
@@ -188,11 +195,19 @@ impl<'p> Forms<'p> {
                 let fields = vec![self.typing.types.string()];
                 vec![Form { name: scripted_handle(), dictionaries: None, fields }]
             }
+            None if self.typing.types.is(ty, QName::new(sym!("Data.IORef"), sym!("IORef"))) => {
+                let fields = self.typing.types.arguments(ty).to_vec();
+                vec![Form { name: given_reference(), dictionaries: None, fields }]
+            }
             None if self.typing.types.is(ty, name_type()) => {
                 let string = self.typing.types.string();
-                self.constructors(string).split_off(1)
+                self.constructors(string, false).split_off(1)
             }
-            None => self.constructors(ty),
+            None if self.typing.types.is(ty, disclosed_type()) => {
+                let inner = self.typing.types.arguments(ty).to_vec();
+                inner.into_iter().flat_map(|inner| self.constructors(inner, true)).collect()
+            }
+            None => self.constructors(ty, false),
         };
         if forms.is_empty() {
             forms = self.producers(ty);
@@ -306,6 +321,11 @@ impl Form {
 /// The type of the strings that are not empty.
 pub(super) fn name_type() -> QName {
     prelude!("<name>")
+}
+
+/// Applied to an abstract type, it has that type's constructors.
+fn disclosed_type() -> QName {
+    prelude!("<disclosed>")
 }
 
 /// Keeps a list flat.

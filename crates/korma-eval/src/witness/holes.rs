@@ -32,7 +32,7 @@ pub(super) struct Hole {
     /// How many elements of its list come before it.
     offset: u32,
     /// An index into the forms of the type, and the first of the consecutive holes of its fields.
-    form: Option<(u32, HoleId)>,
+    pub form: Option<(u32, HoleId)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

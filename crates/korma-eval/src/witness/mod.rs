@@ -17,12 +17,16 @@ mod moves;
 mod observe;
 mod samples;
 mod search;
+mod sketch;
 mod text;
+mod trail;
 
 use korma_base::with_deep_stack;
 use korma_flatcurry::{Program, QName, Term};
 
 use self::forms::Forms;
+use self::sketch::Sketch;
+use self::trail::Trail;
 use crate::machine::Machine;
 use crate::typing::{Method, Typing, Usage};
 use crate::{Failure, Place, Scope, Script};
@@ -41,6 +45,8 @@ pub struct Query<'a> {
     pub error_fails: bool,
     /// Sites that are on the way to a possible failure. The search steers towards them.
     pub hints: &'a [Place],
+    /// From the witnesses of callees, the most promising first.
+    pub leads: &'a [&'a Lead],
     /// A site that must be on the failure's chain.
     pub target: Option<Place>,
     /// A test that the arguments must pass. They are those of [`Witness::arguments`].
@@ -61,6 +67,14 @@ pub struct Witness {
     pub arguments: Vec<Term>,
     pub script: Script,
     pub failure: Failure,
+    pub lead: Lead,
+}
+
+/// What a witness tells the searches for the operation's callers.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Lead {
+    sketches: Vec<Sketch>,
+    trail: Trail,
 }
 
 impl Query<'_> {
@@ -68,7 +82,15 @@ impl Query<'_> {
 
     pub fn new(operation: QName) -> Query<'static> {
         let steps = Query::DEFAULT_STEPS;
-        Query { operation, error_fails: false, hints: &[], target: None, accept: None, steps }
+        Query {
+            operation,
+            error_fails: false,
+            hints: &[],
+            leads: &[],
+            target: None,
+            accept: None,
+            steps,
+        }
     }
 }
 

@@ -10,6 +10,7 @@ use super::Query;
 use super::forms::Scalar;
 use super::holes::{HoleId, Role, numbers};
 use super::search::Search;
+use super::trail::Mark;
 use crate::Place;
 use crate::heap::{Node, Ref};
 use crate::link::{Code, CodeId, ConstructorId, FALSE, TRUE};
@@ -21,6 +22,8 @@ pub(super) enum Move {
     Choose(u32),
     /// Gives a hole one of its forms.
     Fill(HoleId, u32),
+    /// Fills a hole after one of the leads' sketches.
+    Follow(HoleId, u32),
     /// Starts a string with the one that it is compared with.
     Spell(HoleId),
     /// Gives an unknown number its value.
@@ -69,7 +72,7 @@ const COST_OF_A_RARE_CHAR: u32 = 32;
 const FLOATS: [f64; 6] = [0.0, 1.0, -1.0, 0.5, 2.0, 1.0e17];
 /// Tried besides the plainest few, if they are in range.
 const LARGER_INTEGERS: [i64; 3] = [3, 10, 1000];
-const OTHER_CHARS: [char; 4] = ['A', '0', ' ', '\n'];
+const OTHER_CHARS: [char; 5] = ['A', '0', ' ', '\n', '\\'];
 
 impl Offer {
     /// Multiplies the rank of the move, so a higher one waits longer.
@@ -79,6 +82,10 @@ impl Offer {
             Urgency::None if self.is_relevant => 2,
             Urgency::None => 6,
         }
+    }
+
+    pub fn mark(&self) -> Mark {
+        (self.key.variant, self.key.value)
     }
 
     fn new(action: Move, variant: u32) -> Offer {
@@ -134,7 +141,8 @@ impl Search<'_, '_> {
             let cost = form.fields.len().min(2) as u32;
             offers.push(Offer { cost, urgency, ..Offer::new(Move::Fill(hole, index), index) });
         }
-        if ty == self.forms.typing.types.string() {
+        let is_string = ty == self.forms.typing.types.string();
+        if is_string {
             if self.machine.is_reading_char() {
                 offers.reverse();
             } else if let Some(string) = self.machine.compared_string() {
@@ -142,6 +150,13 @@ impl Search<'_, '_> {
                 offer.key.value = FxBuildHasher.hash_one(string) as i64;
                 offers.push(offer);
             }
+        }
+        // Strings serve too many ends for a sketch of one to say much about another.
+        let urgency = if is_string { Urgency::None } else { Urgency::NearsHint };
+        for &sketch in self.fitting(ty).iter() {
+            let mut offer = Offer::new(Move::Follow(hole, sketch), u32::MAX - 1);
+            offer.key.value = sketch.into();
+            offers.push(Offer { urgency, ..offer });
         }
         offers
     }

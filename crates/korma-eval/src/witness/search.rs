@@ -3,6 +3,9 @@
 //! Each run goes on to its end, and leaves the moves that it did not take to the [`Frontier`]. For
 //! the next run, the machine goes back to where the two part, and repeats only the rest.
 
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::forms::Forms;
@@ -10,8 +13,11 @@ use super::frontier::{Frontier, GroupId};
 use super::holes::{HoleId, Holes, HolesMark, Position};
 use super::moves::{Hints, Move, Urgency};
 use super::observe::Observation;
+use super::sketch::Sketch;
+use super::trail::{Context, Guide, Mark, Trail};
 use super::{Query, Witness};
-use crate::heap::{ARGUMENT_ENV, Node, ROOT_ENV, Ref};
+use crate::heap::{ARGUMENT_ENV, Env, Node, ROOT_ENV, Ref};
+use crate::link::CodeId;
 use crate::machine::{Checkpoint, Demand, Event, Machine};
 use crate::typing::{TypeId, Usage};
 use crate::{Limits, Question};
@@ -24,6 +30,10 @@ pub(super) struct Search<'a, 'p> {
     pub holes: Holes,
     pub call: Call,
     pub hints: Hints,
+    /// The sketches of the leads.
+    pub borrowed: Vec<&'a Sketch>,
+    /// For each type, the sketches that fit it.
+    pub fitting: FxHashMap<TypeId, Rc<[u32]>>,
     /// The steps that are left.
     pub fuel: u64,
     /// All moves that were ever offered.
@@ -31,6 +41,7 @@ pub(super) struct Search<'a, 'p> {
     /// The decisions of the present run.
     path: Vec<Decision>,
     frontier: Frontier,
+    guide: Guide,
 }
 
 /// The call of the present run. Its lists only grow during a run.
@@ -73,6 +84,7 @@ struct Edge {
     /// How many moves come before it.
     depth: u32,
     action: Move,
+    mark: Mark,
     /// The costs of this move and of those before it.
     size: u32,
 }
@@ -81,6 +93,12 @@ struct Edge {
 struct Decision {
     parent: EdgeId,
     event: Event,
+    /// The code that waits for it.
+    at: Option<(CodeId, Env)>,
+    /// Its context, if the guide knows that.
+    context: Option<Context>,
+    /// The move of the present run.
+    taken: Option<Mark>,
     checkpoint: Checkpoint,
     holes: HolesMark,
     observations: usize,
@@ -109,9 +127,28 @@ impl<'a, 'p> Search<'a, 'p> {
         query: &'a Query<'a>,
         usage: Usage,
     ) -> Search<'a, 'p> {
-        let (holes, call, tree, path, frontier) = Default::default();
+        let (holes, call, fitting, tree, path, frontier) = Default::default();
         let (hints, fuel) = (Hints::of(query), query.steps);
-        Search { machine, forms, query, usage, holes, call, hints, fuel, tree, path, frontier }
+        let mut seen = FxHashSet::default();
+        let sketches = query.leads.iter().flat_map(|lead| &lead.sketches);
+        let borrowed = sketches.filter(|&sketch| seen.insert(sketch)).collect();
+        let guide = Guide::new(query.leads.iter().map(|lead| &lead.trail));
+        Search {
+            machine,
+            forms,
+            query,
+            usage,
+            holes,
+            call,
+            hints,
+            borrowed,
+            fitting,
+            fuel,
+            tree,
+            path,
+            frontier,
+            guide,
+        }
     }
 
     pub fn run(mut self) -> Option<Witness> {
@@ -136,6 +173,11 @@ impl<'a, 'p> Search<'a, 'p> {
 
     pub fn add_root_hole(&mut self, ty: TypeId, number: usize) -> HoleId {
         self.holes.add(self.machine, self.forms, ty, Position::Root(ty, number as u32))
+    }
+
+    /// That of the present run.
+    pub fn trail(&self) -> Trail {
+        Trail::of(self.machine, self.path.iter().filter_map(|it| it.at.zip(it.taken)))
     }
 
     /// How many steps may pass without a new kind of move.
@@ -167,7 +209,9 @@ impl<'a, 'p> Search<'a, 'p> {
                     self.decide(event, last, has_had_its_turn)?
                 }
             };
-            self.make(event, self.tree[last as usize].action)?;
+            let Edge { action, mark, .. } = self.tree[last as usize];
+            self.path.last_mut()?.taken = Some(mark);
+            self.make(event, action)?;
             event = self.run_to_decision()?;
         }
     }
@@ -243,7 +287,10 @@ impl<'a, 'p> Search<'a, 'p> {
                 self.call.progress.reads_chars |= self.machine.is_reading_char();
                 let hole = self.hole_at(unknown)?;
                 let ty = self.holes.get(hole).ty;
-                if self.forms.scalar(ty).is_some() || self.forms.of(ty).len() != 1 {
+                if self.forms.scalar(ty).is_some()
+                    || self.forms.of(ty).len() != 1
+                    || !self.fitting(ty).is_empty()
+                {
                     return Some(false);
                 }
                 self.holes.fill(self.machine, self.forms, hole, 0);
@@ -268,16 +315,19 @@ impl<'a, 'p> Search<'a, 'p> {
         let offers = self.offers(event);
         let groups: SmallVec<[GroupId; 4]> =
             offers.iter().map(|offer| self.frontier.group_of(offer)).collect();
-        // The plainest, unless another is urgent and has never been taken.
+        let advised = self.advice().and_then(|mark| offers.iter().position(|it| it.mark() == mark));
+        let pauses = pauses && advised.is_none();
+        // Without advice the plainest, unless another is urgent and has never been taken.
         let urgency = |at: usize| {
             if self.frontier.is_new(groups[at]) { offers[at].urgency } else { Urgency::None }
         };
-        let preferred = (0..offers.len()).rev().max_by_key(|&at| urgency(at))?;
+        let preferred =
+            advised.or_else(|| (0..offers.len()).rev().max_by_key(|&at| urgency(at)))?;
         let size = self.tree.get(parent as usize).map_or(0, |edge| edge.size);
         let (depth, first) = (self.path.len() as u32 - 1, self.tree.len() as EdgeId);
         for (position, (offer, group)) in offers.iter().zip(groups).enumerate() {
             let size = size + if position == 0 { 0 } else { offer.cost.max(1) };
-            self.tree.push(Edge { parent, depth, action: offer.action, size });
+            self.tree.push(Edge { parent, depth, action: offer.action, mark: offer.mark(), size });
             match position == preferred && !pauses {
                 true => self.frontier.note_taken(group),
                 false => self.frontier.push(group, size, first + position as EdgeId),
@@ -287,10 +337,21 @@ impl<'a, 'p> Search<'a, 'p> {
         (!pauses).then_some(first + preferred as EdgeId)
     }
 
+    /// The move that a callee's witness took at the present decision.
+    fn advice(&self) -> Option<Mark> {
+        let (present, before) = self.path.split_last()?;
+        let context = present.context?;
+        self.guide.advice(context, before.iter().filter(|it| it.context == Some(context)).count())
+    }
+
     fn note_decision(&mut self, event: Event, parent: EdgeId) {
+        let at = self.machine.waiting_codes().next();
         self.path.push(Decision {
             parent,
             event,
+            at,
+            context: at.and_then(|at| self.guide.recognize(self.machine, at)),
+            taken: None,
             checkpoint: self.machine.checkpoint(),
             holes: self.holes.mark(),
             observations: self.call.observations.len(),
@@ -305,6 +366,7 @@ impl<'a, 'p> Search<'a, 'p> {
             (_, Move::Fill(hole, form)) => {
                 _ = self.holes.fill(self.machine, self.forms, hole, form)
             }
+            (_, Move::Follow(hole, sketch)) => self.follow_sketch(hole, sketch)?,
             (_, Move::Spell(hole)) => {
                 let string = self.machine.compared_string()?;
                 self.spell(hole, &string);

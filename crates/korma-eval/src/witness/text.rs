@@ -6,7 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use korma_base::prelude;
+use korma_base::{prelude, sym};
 use korma_flatcurry::{QName, Symbol, Term};
 
 use super::candidate::Candidate;
@@ -14,6 +14,7 @@ use super::forms::Forms;
 use super::observe::Observation;
 use super::search::Search;
 use crate::typing::{Head, Method, TypeId, Types};
+use crate::world::given_reference;
 use crate::{Namespace, Scope};
 
 struct Writer<'a, 'p> {
@@ -158,7 +159,8 @@ impl Writer<'_, '_> {
     }
 
     fn argument(&mut self, term: &Term, ty: TypeId, needs_type: bool) -> Text {
-        let term = self.with_empty_strings(term, ty);
+        let mut term = self.with_empty_strings(term, ty);
+        create_references(&mut term);
         let mut spell = |name| self.spell(name, Namespace::Value);
         if !needs_type {
             return Text::Atom(term.spelled_as_argument(&mut spell));
@@ -255,6 +257,18 @@ impl Text {
     fn into_string(self) -> String {
         let (Text::Atom(text) | Text::Application(text) | Text::Annotated(text)) = self;
         text
+    }
+}
+
+/// No constructor makes an `IORef`, so the text has an action do it.
+fn create_references(term: &mut Term) {
+    term.children_mut().into_iter().flatten().for_each(create_references);
+    if let Term::Constructor(name, content) = term
+        && *name == given_reference()
+    {
+        let create = QName::new(sym!("Data.IORef"), sym!("newIORef"));
+        let perform = QName::new(sym!("System.IO.Unsafe"), sym!("unsafePerformIO"));
+        *term = Term::Partial(perform, vec![Term::Partial(create, std::mem::take(content))]);
     }
 }
 

@@ -279,6 +279,56 @@ fn a_query_can_ask_for_a_condition_or_a_site() {
 }
 
 #[test]
+fn a_script_names_the_private_constructors_of_an_answer() {
+    let clock = "module Clock (Time, now, isLate) where
+data Time = Time Int
+now :: IO Time
+now external
+isLate (Time hour) = hour > 20";
+    let main = "import Clock\nwork = now >>= \\time -> case isLate time of False -> return ()";
+    check(&[("Main", main), ("Clock", clock)], &[("work", "work -- given now = Clock.Time 21")]);
+}
+
+#[test]
+fn a_reference_is_created_with_its_content() {
+    check_main(
+        "import Data.IORef\npeek :: IORef [Int] -> IO Int\npeek ref = fmap head (readIORef ref)",
+        &[(
+            "peek",
+            "peek (System.IO.Unsafe.unsafePerformIO (newIORef [])) -- after :add System.IO.Unsafe",
+        )],
+    );
+}
+
+/// `caller` has no witness within `steps`, unless the search follows that of `callee`.
+#[track_caller]
+fn check_lead(source: &str, steps: u64, expected: &str) {
+    searching(source, |witnesses| {
+        let lead = witnesses.find(&query("callee")).unwrap().lead;
+        let alone = Query { steps, ..query("caller") };
+        assert_eq!(text(witnesses, &alone), None);
+        assert_eq!(text(witnesses, &Query { leads: &[&lead], ..alone }).unwrap(), expected);
+    });
+}
+
+#[test]
+fn a_caller_takes_the_decisions_of_its_callee() {
+    let source = "callee :: Int -> Int -> Int -> Int -> Int
+callee a b c d = if a == 3 && b == 5 && c == 7 && d == 9 then failed else 0
+caller a b c d = callee d c b a + length [1 .. 20 :: Int]";
+    check_lead(source, 400, "caller 9 7 5 3");
+}
+
+#[test]
+fn a_caller_tries_the_arguments_of_its_callee() {
+    let source = "data Key = Key Int Int Int Int
+callee (Key a b c d) = if a == 3 && b == 5 && c == 7 && d == 9 then failed else ()
+caller (Just (Key a b c d)) = if (a, b, c, d) == (3, 5, 7, 9) then failed else ()
+caller Nothing = ()";
+    check_lead(source, 400, "caller (Just (Key 3 5 7 9))");
+}
+
+#[test]
 fn a_search_does_not_depend_on_those_before_it() {
     let source = "import Data.List\ncolumns :: [[Int]] -> [[Int]]\ncolumns = transpose\nnumber :: String -> Int\nnumber s = if null s then 0 else read s";
     let mut results = Vec::new();
