@@ -300,32 +300,44 @@ fn a_reference_is_created_with_its_content() {
     );
 }
 
-/// `caller` has no witness within `steps`, unless the search follows that of `callee`.
+/// The witnesses of `caller`: on its own, and when the search follows that of `callee`.
 #[track_caller]
-fn check_lead(source: &str, steps: u64, expected: &str) {
+fn check_lead(source: &str, alone: &str, led: &str) {
     searching(source, |witnesses| {
         let lead = witnesses.find(&query("callee")).unwrap().lead;
-        let alone = Query { steps, ..query("caller") };
-        assert_eq!(text(witnesses, &alone), None);
-        assert_eq!(text(witnesses, &Query { leads: &[&lead], ..alone }).unwrap(), expected);
+        assert_eq!(text(witnesses, &query("caller")).unwrap(), alone);
+        assert_eq!(text(witnesses, &Query { leads: &[&lead], ..query("caller") }).unwrap(), led);
     });
 }
 
 #[test]
 fn a_caller_takes_the_decisions_of_its_callee() {
-    let source = "callee :: Int -> Int -> Int -> Int -> Int
-callee a b c d = if a == 3 && b == 5 && c == 7 && d == 9 then failed else 0
-caller a b c d = callee d c b a + length [1 .. 20 :: Int]";
-    check_lead(source, 400, "caller 9 7 5 3");
+    let source = "callee :: Int -> Bool
+callee n = head (if n == 3 then [] else [True])
+caller n = head (if callee n then [] else [()])";
+    check_lead(source, "caller 0", "caller 3");
 }
 
 #[test]
 fn a_caller_tries_the_arguments_of_its_callee() {
-    let source = "data Key = Key Int Int Int Int
-callee (Key a b c d) = if a == 3 && b == 5 && c == 7 && d == 9 then failed else ()
-caller (Just (Key a b c d)) = if (a, b, c, d) == (3, 5, 7, 9) then failed else ()
-caller Nothing = ()";
-    check_lead(source, 400, "caller (Just (Key 3 5 7 9))");
+    let source = "data Key = Key Int
+callee (Key n) = head (if n == 3 then [] else [()])
+caller (Key n) = head (if n >= 0 then [] else [()])";
+    check_lead(source, "caller (Key 0)", "caller (Key 3)");
+}
+
+#[test]
+fn a_costly_caller_gets_a_second_search() {
+    check_main(
+        "unlock :: [Int] -> ()
+unlock code = head (if take 12 code == [1 .. 12] then [] else [()])
+enter :: [Int] -> Int
+enter code = case unlock code of () -> length [1 .. 3000 :: Int]",
+        &[
+            ("unlock", "unlock [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]"),
+            ("enter", "enter [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]"),
+        ],
+    );
 }
 
 #[test]
