@@ -14,8 +14,8 @@ histogram :: [Int] -> [(Int, Int)]
 histogram xs = [(head g, length g) | g <- group (sort xs)]
 
 -- Not total: korma infers what it needs, and checks each call.
-median :: [Int] -> Int
-median xs = sort xs !! (length xs `div` 2)
+mean :: [Int] -> Int
+mean xs = foldr (+) 0 xs `div` length xs
 
 describe :: [Int] -> String
-describe xs = if null xs then "no data" else "median " ++ show (median xs)
+describe xs = if null xs then "no data" else "mean " ++ show (mean xs)
