@@ -8,6 +8,7 @@ mod encodings;
 mod eval;
 mod explanations;
 mod formats;
+mod library;
 mod limits;
 mod lookup;
 mod lsp;

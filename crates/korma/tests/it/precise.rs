@@ -14,9 +14,8 @@ pub fn assert_judged_by_name(path: &str) {
     let operations = report.modules.iter().flat_map(|module| module.operations.iter());
     let named = operations.filter(|it| it.is_written() && it.name.contains("safe"));
     let named: Vec<_> = named.collect();
-    let is_wrong = |it: &&&korma::Operation| {
-        it.name.starts_with("safe") != (it.verdict == Verdict::Total)
-    };
+    let is_wrong =
+        |it: &&&korma::Operation| it.name.starts_with("safe") != (it.verdict == Verdict::Total);
     let wrong: Vec<_> = named.iter().filter(is_wrong).map(|it| it.name).collect();
     assert!(named.len() > 5 && wrong.is_empty(), "misjudged in {path}: {wrong:?}");
 }

@@ -1,4 +1,4 @@
-//! `--smt`. These tests need `z3` on the PATH.
+//! `--smt`. Where `z3` is not installed, only the refusal can be tested; `.ci/run` installs it.
 
 use crate::precise::{assert_conditions, report_with};
 use crate::support::options;
@@ -30,6 +30,10 @@ fn z3_settles_what_the_built_in_arithmetic_cannot() {
     assert_conditions(&report_with(options(), PROGRAM), &[("square", "failing")]);
     let mut with_solver = options();
     with_solver.smt = true;
+    if std::process::Command::new("z3").arg("--version").output().is_err() {
+        let refusal = korma::Session::new(with_solver).err().unwrap();
+        return assert!(refusal.to_string().contains("`z3`"));
+    }
     let report = report_with(with_solver, PROGRAM);
     assert_conditions(&report, &names.map(|name| (name, "total")));
     assert_conditions(&report, &[("nearSquare", "failing"), ("both", "failing")]);
