@@ -82,7 +82,7 @@ fn leads_of_callees<'db>(db: &'db dyn Db, id: FunctionId<'db>, round: u8) -> Vec
     let Some(judgement) = searchable(db, id) else { return Vec::new() };
     let callees = callees::suspects(db, id, judgement).into_iter();
     let witnesses = callees.filter_map(|callee| witness_in_round(db, callee, round).as_ref());
-    witnesses.map(|witness| &witness.lead).collect()
+    witnesses.map(|witness| &witness.lead).filter(|lead| lead.is_telling()).collect()
 }
 
 /// The judgement of an operation that is to get a witness.

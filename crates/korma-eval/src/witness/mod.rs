@@ -77,6 +77,14 @@ pub struct Lead {
     trail: Trail,
 }
 
+impl Lead {
+    /// Whether it is worth a search of its own. Any search finds a failure like `head []` at once.
+    pub fn is_telling(&self) -> bool {
+        const FEWEST_DECISIONS: usize = 4;
+        self.trail.decisions() >= FEWEST_DECISIONS
+    }
+}
+
 impl Query<'_> {
     pub const DEFAULT_STEPS: u64 = 120_000;
 

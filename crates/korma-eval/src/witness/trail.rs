@@ -33,6 +33,10 @@ impl Trail {
         let known = moves.filter_map(|(at, mark)| Some((contexts(machine, at).last()?, mark)));
         Trail(known.collect())
     }
+
+    pub fn decisions(&self) -> usize {
+        self.0.len()
+    }
 }
 
 impl Guide {
