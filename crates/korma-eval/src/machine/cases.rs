@@ -89,6 +89,8 @@ impl Machine<'_> {
                 count => self.offer_choice(count as u32),
             },
             Node::Free => self.wait_for(at),
+            // The library declares a constructor for references, but their real form is private.
+            Node::Reference(_) => Err(Event::Unsupported(None)),
             // A variable that was bound in the meantime may stand for a thunk.
             _ if !node.is_evaluated() => Ok(Control::Force(at)),
             Node::Unknown { .. } if self.linker.case(case).literals.is_empty() => {

@@ -196,3 +196,27 @@ twice n choose = if run n choose > 0 then 1 `div` run n choose else 0
 ";
     assert_conditions(&report_with(options(), program), &[("twice", "failing")]);
 }
+
+#[test]
+fn a_guessed_condition_keeps_the_calls_that_the_paper_admits() {
+    let mut options = options();
+    options.depth = 2.try_into().unwrap();
+    let program = "
+import Data.List (maximum)
+f :: [[Int]] -> Bool
+f (xs : xss) = null (drop (maximum xs) xss)
+";
+    let report = report_with(options, program);
+    let condition = operation(&report, "f").condition.clone().unwrap();
+    assert!(condition.contains("|| (case xs of { (_ : _) : _ -> True"), "{condition}");
+}
+
+#[test]
+fn comparing_references_is_no_witness() {
+    let program = "
+import Data.IORef
+same :: IORef Int -> IORef Int -> Char
+same a b = head (filter (const (a === b || True)) \"x\")
+";
+    assert_eq!(operation(&report_with(options(), program), "same").witness, None);
+}

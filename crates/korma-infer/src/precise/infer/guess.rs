@@ -94,11 +94,9 @@ impl<'h> Judge<'h> {
         let mut parts: Vec<_> = rest.into_iter().collect();
         parts.insert(if needs_guess { 0 } else { parts.len() }, joined(ways, Condition::Any));
         let own = joined(parts, Condition::All);
-        let is_guessed = |index: usize| taken.iter().any(|guess| parameter(guess) == index);
         Some(match paper {
             Verdict::Conditional(theirs)
-                if !mentions(theirs, &is_guessed)
-                    && !cubes::implies(&mut self.machine, &inputs, theirs, &own) =>
+                if !cubes::implies(&mut self.machine, &inputs, theirs, &own) =>
             {
                 Condition::Any(vec![own, theirs.clone()])
             }
@@ -382,16 +380,6 @@ fn has_parts(condition: &Condition) -> bool {
     match condition {
         Condition::All(parts) | Condition::Any(parts) => parts.iter().any(has_parts),
         atom => cubes::places(atom).iter().any(|place| !place.path.is_empty()),
-    }
-}
-
-fn mentions(condition: &Condition, is_meant: &dyn Fn(usize) -> bool) -> bool {
-    match condition {
-        Condition::All(parts) | Condition::Any(parts) => {
-            parts.iter().any(|part| mentions(part, is_meant))
-        }
-        Condition::Matches { parameter, .. } => is_meant(*parameter),
-        atom => cubes::places(atom).iter().any(|place| is_meant(place.parameter)),
     }
 }
 
