@@ -230,7 +230,6 @@ impl<'h> Judge<'h> {
         let complete = !self.machine.is_exhausted();
         self.exhaustions += u32::from(!complete);
         self.hardest = self.hardest.max(self.machine.steps());
-
         Run { inputs, hits, complete }
     }
 

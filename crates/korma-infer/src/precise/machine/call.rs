@@ -288,7 +288,7 @@ impl Machine<'_> {
     }
 
     /// Calls a function that is not simply unfolded. `earlier` is the first frame of it on the way here.
-    fn recur(
+    pub(super) fn recur(
         &mut self,
         function: FunctionId,
         rule: &Rule,

@@ -107,6 +107,23 @@ impl Machine<'_> {
         }
     }
 
+    /// The constructor of a value, if it has one or if its length leaves only one.
+    pub(super) fn known_constructor(&self, value: Value) -> Option<ConstructorId> {
+        match self.latest(value) {
+            Value::Data(constructor, _) => Some(constructor),
+            open @ Value::Open(_, shape)
+                if matches!(self.shapes.get(shape).forms[..], [Form::List(_)]) =>
+            {
+                match self.worlds.range(&self.measure_of(open)?) {
+                    Interval { high: ..=0, .. } => Some(ConstructorId::NIL),
+                    Interval { low: 1.., .. } => Some(ConstructorId::CONS),
+                    _ => None,
+                }
+            }
+            _ => None,
+        }
+    }
+
     pub fn data_head(&self, constructor: ConstructorId) -> Head {
         Head::Data { constructor, recursive: self.code.types.get(constructor).recursive }
     }

@@ -128,7 +128,7 @@ impl Machine<'_> {
             if guard
                 .map(|guard| guard.1.clone())
                 .is_none_or(|guard| m.assume_relations(&guard, context, Role::Test))
-                && !m.is_refuted_by_solver()
+                && !m.is_refuted()
             {
                 let world = m.worlds.current();
                 let traces = m.traces_of(Subject::Failure(failure), context);

@@ -24,6 +24,7 @@ mod measure;
 mod paths;
 mod primitive;
 mod probe;
+mod recheck;
 mod repeat;
 mod smt;
 mod summary;
@@ -92,6 +93,8 @@ pub struct Machine<'h> {
     unfolded: FxHashMap<FunctionId, usize>,
     activation: Activation,
     pub has_met_capsule: bool,
+    /// Earlier calls are being [made again](recheck), and summaries tell empty lists from others.
+    is_rechecking: bool,
 
     /// Summaries relate their results and arguments to each other, at a price.
     pub relational: bool,
@@ -131,7 +134,7 @@ impl<'h> Machine<'h> {
             activation: Activation::default(),
             judges_a_part: false,
             has_met_capsule: false,
-
+            is_rechecking: false,
             relational: true,
         }
     }
@@ -146,7 +149,6 @@ impl<'h> Machine<'h> {
         self.definitions = Definitions::default();
         self.hits.clear();
         self.has_met_capsule = false;
-
         self.unfolded.clear();
         self.activation = Activation::default();
     }
@@ -207,7 +209,7 @@ impl<'h> Machine<'h> {
 
     /// Records that the current world fails at a site.
     fn fail(&mut self, origin: Origin, lack: Lack) {
-        if !origin.trusted && !self.is_refuted_by_solver() {
+        if !origin.trusted && !self.is_refuted() {
             let trace = self.trace(origin);
             let failure = Failure {
                 place: trace.steps.last().copied(),
@@ -219,6 +221,11 @@ impl<'h> Machine<'h> {
             let (failure, world) = (self.failures.intern(failure), self.worlds.current());
             self.hits.push(Hit { failure, trace, world, summarised: false });
         }
+    }
+
+    /// Whether the current world is impossible, by means that cost too much to use before it fails.
+    fn is_refuted(&mut self) -> bool {
+        self.is_refuted_by_calls() || self.is_refuted_by_solver()
     }
 
     /// Does some work and comes back to the current world.

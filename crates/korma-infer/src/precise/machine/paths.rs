@@ -93,6 +93,7 @@ impl Machine<'_> {
         match outcomes[..] {
             [(world, value)] if hits.is_empty() && self.worlds.tests(world) == tests => {
                 self.worlds.go_to(world);
+                self.worlds.mark_calls_as_early(start);
                 Ok(self.latest(value))
             }
             _ => {

@@ -376,10 +376,15 @@ impl Machine<'_> {
     ) -> Outcomes {
         let start = self.worlds.current();
         let firsts = self.force(a);
-        if !matches!(firsts[..], [(world, _)] if self.worlds.tests(world) == self.worlds.tests(start))
-        {
-            self.worlds.go_to(start);
-            self.check(b);
+        match firsts[..] {
+            [(world, _)] if self.worlds.tests(world) == self.worlds.tests(start) => {
+                self.worlds.go_to(world);
+                self.worlds.mark_calls_as_early(start);
+            }
+            _ => {
+                self.worlds.go_to(start);
+                self.check(b);
+            }
         }
         self.then(firsts, |m, a| m.then_force(b, |m, b| next(m, m.latest(a), b)))
     }

@@ -40,10 +40,8 @@ impl Machine<'_> {
         let role = if outcomes.len() > 1 { Role::Test } else { Role::Given };
         for (world, value) in &mut outcomes {
             self.worlds.go_to(*world);
-            self.worlds.add(
-                Fact::Returned(Returned { function, arguments, value: *value, trusted }),
-                role,
-            );
+            let call = Returned { function, arguments, value: *value, trusted, is_early: false };
+            self.worlds.add(Fact::Returned(call), role);
             *world = self.worlds.current();
         }
         outcomes

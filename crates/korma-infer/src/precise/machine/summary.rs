@@ -61,6 +61,7 @@ struct Target {
     effort: Effort,
     trusted: bool,
     relational: bool,
+    splits_lists: bool,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -130,15 +131,7 @@ impl Machine<'_> {
         origin: Origin,
         demand: Demand,
     ) -> Outcomes {
-        let target = Target {
-            function,
-            fused: None,
-            demand,
-            effort: self.effort,
-            relational: self.relational,
-            trusted: origin.trusted,
-        };
-        self.call_summary(target, arguments, origin)
+        self.call_summary(self.target(function, demand, origin.trusted), arguments, origin)
     }
 
     /// Summarises a function and the one that makes its list as one, where the list between the
@@ -186,15 +179,14 @@ impl Machine<'_> {
         all.remove(position);
         all.extend(more);
         let trusted = origin.trusted && self.are_clean(&all);
-        let target = Target {
-            function,
-            fused: Some((position, inner)),
-            demand,
-            effort: self.effort,
-            relational: self.relational,
-            trusted,
-        };
+        let target =
+            Target { fused: Some((position, inner)), ..self.target(function, demand, trusted) };
         Some(self.call_summary(target, &all, Origin { trusted, ..origin }))
+    }
+
+    fn target(&self, function: FunctionId, demand: Demand, trusted: bool) -> Target {
+        let (effort, relational, splits_lists) = (self.effort, self.relational, self.is_rechecking);
+        Target { function, fused: None, demand, effort, trusted, relational, splits_lists }
     }
 
     fn is_truth_value(&mut self, cell: CellId) -> bool {
@@ -277,7 +269,11 @@ impl Machine<'_> {
             }
         }
         let result = self.described(case.result, context, None);
-        self.force(result)
+        let outcomes = self.force(result);
+        let Some(constructor) = case.constructor.filter(|it| it.is_list()) else { return outcomes };
+        self.then(outcomes, |m, list| {
+            m.narrow(list, constructor).map_or_else(Outcomes::new, |list| m.here(list))
+        })
     }
 
     /// Replaces what is known of the inside of a clean cell.
@@ -551,13 +547,13 @@ impl Machine<'_> {
         into: &mut Description,
     ) -> Case {
         let constructor = match self.latest(value) {
-            Value::Data(constructor, _)
-                if self.effort == Effort::Thorough && !constructor.is_list() =>
-            {
+            _ if self.effort == Effort::Quick => None,
+            Value::Data(constructor, _) if !constructor.is_list() => {
                 let info = self.code.types.get(constructor);
                 ((2..=MOST_CASES).contains(&info.family().len()) && !info.recursive)
                     .then_some(constructor)
             }
+            _ if self.is_rechecking => self.known_constructor(value),
             _ => None,
         };
         let relations = self.relations(&into.ghosts);

@@ -54,6 +54,8 @@ pub struct Returned {
     pub arguments: Cells,
     pub value: Value,
     pub trusted: bool,
+    /// It was evaluated ahead of need, so a run in this world may never have made it.
+    pub is_early: bool,
 }
 
 struct Node {
@@ -179,6 +181,18 @@ impl Worlds {
 
     pub fn returned(&self) -> &[Returned] {
         &self.returned
+    }
+
+    /// Marks the calls that have returned since a world on the way to the current one.
+    pub fn mark_calls_as_early(&mut self, since: World) {
+        let later = self.path.iter().skip(self.node(since).depth as usize + 1);
+        let mut calls = self.returned.iter_mut().rev();
+        for &(world, _) in later.rev() {
+            if let Fact::Returned(fact) = &mut self.nodes[world.0 as usize].fact {
+                fact.is_early = true;
+                calls.next().into_iter().for_each(|call| call.is_early = true);
+            }
+        }
     }
 
     pub fn unknown(&mut self) -> Unknown {
