@@ -8,13 +8,13 @@ use korma_base::{QName, Symbol};
 use korma_flatcurry::Program;
 use korma_infer::paper::{self, Exports, ModuleFacts};
 use korma_infer::precise::{self, Finding, Host, Solver, Stated};
-use korma_infer::{Condition, Judgement, Verdict};
+use korma_infer::{Condition, Judgement, Step, Verdict};
 use rustc_hash::FxHashMap;
 
 use crate::compile::flatcurry;
 use crate::database::Db;
 use crate::program::{FunctionId, ModuleProgram};
-use crate::{Method, Module, Phase};
+use crate::{Method, Module, Phase, witness};
 
 impl<'db> FunctionId<'db> {
     /// By the chosen method. `None` for a function that did not compile.
@@ -131,5 +131,9 @@ impl Host for ModuleProgram<'_> {
 
     fn solver(&self) -> Option<&dyn Solver> {
         Some(self.db.shared().solver.as_ref()?)
+    }
+
+    fn has_failing_call(&self, function: QName, suspects: &[Step]) -> bool {
+        witness::exists(*self, function, suspects)
     }
 }

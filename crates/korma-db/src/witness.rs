@@ -78,6 +78,22 @@ pub(crate) fn witness_against_condition<'db>(
     Some(witness)
 }
 
+/// A search for a function that is still being judged, and so has no causes yet.
+pub(crate) fn exists(program: ModuleProgram<'_>, function: QName, suspects: &[Step]) -> bool {
+    let shared = program.db.shared();
+    let query = Query {
+        error_fails: shared.options.error_fails,
+        hints: &suspects.iter().map(place).collect::<Vec<_>>(),
+        ..Query::new(function)
+    };
+    let find = || Witnesses::new(&program, &program).find(&query);
+    shared.activity.measure(Phase::Witness, find).is_some()
+}
+
+fn place(&Step { function, site }: &Step) -> korma_eval::Place {
+    korma_eval::Place { function, site }
+}
+
 fn leads_of_callees<'db>(db: &'db dyn Db, id: FunctionId<'db>, round: u8) -> Vec<&'db Lead> {
     let Some(judgement) = searchable(db, id) else { return Vec::new() };
     let callees = callees::suspects(db, id, judgement).into_iter();
@@ -102,7 +118,6 @@ fn search(
     means: Means,
 ) -> Option<Witness> {
     let judgement = searchable(db, id)?;
-    let place = |&Step { function, site }: &Step| korma_eval::Place { function, site };
     let hints: Vec<_> = judgement.causes.iter().flat_map(|cause| &cause.chain).map(place).collect();
     let query = Query {
         error_fails: db.shared().options.error_fails,

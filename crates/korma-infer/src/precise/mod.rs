@@ -13,7 +13,7 @@ use korma_flatcurry::Program;
 
 pub use groups::{groups, stated_condition};
 
-use crate::{Judgement, Verdict};
+use crate::{Judgement, Step, Verdict};
 
 /// What the method needs to know of the functions outside the group that it judges. A question
 /// may be recorded as a dependency.
@@ -31,6 +31,12 @@ pub trait Host {
 
     fn solver(&self) -> Option<&dyn Solver> {
         None
+    }
+
+    /// Whether some call of the function is known to fail, perhaps by way of these steps. A long
+    /// proof asks this, and makes haste if so. Any answer is sound.
+    fn has_failing_call(&self, _function: QName, _suspects: &[Step]) -> bool {
+        false
     }
 }
 

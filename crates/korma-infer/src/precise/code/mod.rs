@@ -43,7 +43,7 @@ pub struct Callee<'h> {
 }
 
 pub struct Code<'h> {
-    host: &'h dyn Host,
+    pub host: &'h dyn Host,
     pub options: Options,
     pub module: Symbol,
     group: FxHashSet<QName>,

@@ -9,13 +9,11 @@ use korma_base::QName;
 use korma_flatcurry::{Body, Origin, SiteId};
 
 use super::code::{Code, FunctionId};
-use super::machine::{Effort, Hit, Inputs, Machine};
+use super::machine::{Effort, Hit, Hope, Inputs, Machine, SHARE_WITHOUT_HOPE};
 use super::{Finding, Host, Options, Prospect, Stated};
 use crate::{Cause, Condition, Judgement, Lack, Step, Verdict};
 use causes::causes;
 
-/// A run that cannot change the verdict gets only this fraction of the budget.
-const SHARE_WITHOUT_HOPE: u64 = 6;
 /// A run that took fewer steps is repeated with relations, though no integer asks for them.
 const CHEAP_RUN: u64 = 1_000;
 /// Each run that exhausts its budget halves that of the group's later runs, down to this.
@@ -32,8 +30,6 @@ pub struct Judge<'h> {
     hardest: u64,
     /// How much of the group's code had been read when the present function's turn came.
     size_before: usize,
-    /// The verdict is as good as settled, and the run can only improve its causes.
-    has_little_to_gain: bool,
 }
 
 /// The last run of the machine, whose worlds are still there.
@@ -58,7 +54,6 @@ impl<'h> Judge<'h> {
             exhaustions: 0,
             hardest: 0,
             size_before: 0,
-            has_little_to_gain: false,
         }
     }
 
@@ -134,10 +129,13 @@ impl<'h> Judge<'h> {
         {
             return quick;
         }
-        self.has_little_to_gain = is_hopeless;
+        let steps = quick.hits.iter().flat_map(|hit| hit.trace.steps.iter().copied());
+        let name = self.machine.code.callee(function).name;
+        self.machine.hope =
+            if is_hopeless { Hope::None } else { Hope::Unless(name, steps.collect()) };
         let thorough =
             self.thorough_run(function, quick.hits.iter().any(|hit| self.machine.is_numeric(hit)));
-        self.has_little_to_gain = false;
+        self.machine.hope = Hope::Some;
         let is_better = self.machine.effort() == Effort::Thorough
             || distinct(&thorough.hits) <= distinct(&quick.hits);
         if (thorough.complete && is_better) || !quick.complete {
@@ -147,25 +145,29 @@ impl<'h> Judge<'h> {
         }
     }
 
-    /// Relations cost several times as much as ranges. They are used where integers ask for them and
-    /// the budget allows, or else where the run is cheap anyway.
-    fn thorough_run(&mut self, function: FunctionId, relational: bool) -> Run<'h> {
-        self.machine.relational = relational;
-        let run = self.run(function, Effort::Thorough, &[]);
-        let is_open = |hit: &Hit| hit.summarised || self.machine.is_numeric(hit);
-        let is_other_better = match relational {
-            true => {
-                self.machine.effort() == Effort::Quick
-                    && !run.is_proof()
-                    && !self.has_little_to_gain
-            }
-            false => self.machine.steps() < CHEAP_RUN && run.hits.iter().any(is_open),
+    /// Relations cost several times as much as ranges. So they come second, where integers ask for
+    /// them or the run is cheap anyway.
+    fn thorough_run(&mut self, function: FunctionId, is_numeric: bool) -> Run<'h> {
+        let run_with = |judge: &mut Self, relational| {
+            judge.machine.relational = relational;
+            let run = judge.run(function, Effort::Thorough, &[]);
+            let was_hasty = judge.machine.effort() == Effort::Quick;
+            (run, was_hasty)
         };
-        if !is_other_better {
+        let (run, was_hasty) = run_with(self, false);
+        let is_open = |hit: &Hit| hit.summarised || self.machine.is_numeric(hit);
+        let is_cheap = self.machine.steps() < CHEAP_RUN && run.hits.iter().any(is_open);
+        if run.is_proof() || was_hasty || !(is_numeric || is_cheap) {
             return run;
         }
-        self.machine.relational = !relational;
-        self.run(function, Effort::Thorough, &[])
+        match run_with(self, true) {
+            (run, true) if !run.is_proof() => run_with(self, false).0,
+            (run, _) => run,
+        }
+    }
+
+    fn has_hope(&self) -> bool {
+        !matches!(self.machine.hope, Hope::None)
     }
 
     /// Whether a failure comes from a function without a condition that no run would visit.
@@ -229,12 +231,14 @@ impl<'h> Judge<'h> {
         let hits = self.machine.run(&inputs, inputs.start);
         let complete = !self.machine.is_exhausted();
         self.exhaustions += u32::from(!complete);
-        self.hardest = self.hardest.max(self.machine.steps());
+        // A run that was hurried would have taken longer.
+        let needed = if self.machine.effort() == effort { 0 } else { effort.limit() / 2 };
+        self.hardest = self.hardest.max(self.machine.steps()).max(needed);
         Run { inputs, hits, complete }
     }
 
     fn start(&mut self, function: FunctionId, effort: Effort, assumed: &[Condition]) -> Inputs<'h> {
-        let limit = effort.limit() / if self.has_little_to_gain { SHARE_WITHOUT_HOPE } else { 1 };
+        let limit = effort.limit() / if self.has_hope() { 1 } else { SHARE_WITHOUT_HOPE };
         let halvings =
             if effort == Effort::Quick { self.exhaustions / 4 } else { self.exhaustions };
         self.machine.start(effort, (limit >> halvings.min(32)).max(LEAST_BUDGET), self.size_before);

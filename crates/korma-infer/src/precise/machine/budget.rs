@@ -2,7 +2,10 @@
 
 use std::cell::Cell;
 
+use korma_base::QName;
+
 use super::Machine;
+use crate::Step;
 
 /// How hard one run tries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,6 +32,14 @@ pub struct Budget {
     pub exhausted: bool,
 }
 
+/// Whether the function that is being judged may still turn out to be total.
+pub enum Hope {
+    Some,
+    /// Unless the host finds a failing call. It is asked once a run has become long.
+    Unless(QName, Vec<Step>),
+    None,
+}
+
 /// What the value of a clean expression is wanted for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
@@ -40,9 +51,13 @@ pub enum Purpose {
     Action,
 }
 
+/// A run that cannot prove its function total gets only this fraction of the budget.
+pub const SHARE_WITHOUT_HOPE: u64 = 6;
 const STEPS_FOR_EACH_NODE: u64 = 40;
 const STEPS_FOR_A_CONDITION: u64 = 10_000;
 const STEPS_FOR_COUNTING: u64 = 2_000;
+/// For one clean value. A body is evaluated in many rounds, which must all fit into the run.
+const STEPS_WITHIN_A_SUMMARY: u64 = 2_000;
 const STEPS_FOR_READING_A_NODE: u64 = 15;
 /// A step of evaluation takes about as long as eliminating this many constraints.
 const CONSTRAINTS_FOR_EACH_STEP: u64 = 2;
@@ -114,7 +129,11 @@ impl Machine<'_> {
     /// Takes a step, if there is one left. A run that has used half of its steps goes on in haste.
     pub(super) fn step(&mut self) -> bool {
         self.budget.steps += 1;
-        let (steps, limit) = (self.steps(), self.limit());
+        let steps = self.steps();
+        if steps > self.budget.limit / (2 * SHARE_WITHOUT_HOPE) {
+            self.reconsider_hope();
+        }
+        let limit = self.limit();
         if steps > limit / 2 {
             self.effort = Effort::Quick;
         }
@@ -163,7 +182,11 @@ impl Machine<'_> {
         } else {
             purpose
         };
-        let deadline = self.clock() + self.effort.allowance(purpose, self.budget.limit);
+        let mut allowance = self.effort.allowance(purpose, self.budget.limit);
+        if self.activation.is_summary && !self.relational && self.budget.deadline.is_none() {
+            allowance = allowance.min(STEPS_WITHIN_A_SUMMARY);
+        }
+        let deadline = self.clock() + allowance;
         self.until(self.budget.deadline.map_or(deadline, |outer| outer.min(deadline)), work)
     }
 
@@ -188,6 +211,16 @@ impl Machine<'_> {
     /// through much code, as that on `reads` does, seldom finds anything of use.
     pub(super) fn charge_for_reading(&mut self, size: usize) {
         self.budget.reading += (size as u64).min(MOST_NODES_CHARGED) * STEPS_FOR_READING_A_NODE;
+    }
+
+    fn reconsider_hope(&mut self) {
+        let Hope::Unless(function, suspects) = &self.hope else { return };
+        if self.code.host.has_failing_call(*function, suspects) {
+            self.budget.limit /= SHARE_WITHOUT_HOPE;
+            self.hope = Hope::None;
+        } else {
+            self.hope = Hope::Some;
+        }
     }
 
     fn clock(&self) -> u64 {

@@ -33,7 +33,7 @@ mod world;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-pub use budget::Effort;
+pub use budget::{Effort, Hope, SHARE_WITHOUT_HOPE};
 pub use probe::Inputs;
 pub use world::World;
 
@@ -98,6 +98,7 @@ pub struct Machine<'h> {
 
     /// Summaries relate their results and arguments to each other, at a price.
     pub relational: bool,
+    pub hope: Hope,
     /// The function that is being judged is a lifted one.
     judges_a_part: bool,
 }
@@ -112,6 +113,7 @@ struct Activation {
     start: World,
     returned_before: usize,
     capsules: usize,
+    is_summary: bool,
 }
 
 impl<'h> Machine<'h> {
@@ -136,6 +138,7 @@ impl<'h> Machine<'h> {
             has_met_capsule: false,
             is_rechecking: false,
             relational: true,
+            hope: Hope::Some,
         }
     }
 

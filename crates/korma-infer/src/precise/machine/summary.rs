@@ -493,6 +493,7 @@ impl Machine<'_> {
             ghosts: ghosts.clone(),
             returned_before,
             start: self.worlds.current(),
+            is_summary: true,
             ..Activation::default()
         };
         let outer = std::mem::replace(&mut self.activation, own);
