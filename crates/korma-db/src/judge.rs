@@ -4,16 +4,19 @@
 //! its exports. The precise method is costly, and runs on one group of mutually recursive
 //! functions, if somebody asks about a member that the paper's method has left open.
 
+use std::sync::Arc;
+
 use korma_base::{QName, Symbol};
 use korma_flatcurry::Program;
 use korma_infer::paper::{self, Exports, ModuleFacts};
 use korma_infer::precise::{self, Finding, Host, Solver, Stated};
-use korma_infer::{Condition, Judgement, Step, Verdict};
+use korma_infer::{Cause, Condition, Judgement, Step, Verdict};
 use rustc_hash::FxHashMap;
 
 use crate::compile::flatcurry;
 use crate::database::Db;
 use crate::program::{FunctionId, ModuleProgram};
+use crate::reader::Reader;
 use crate::{Method, Module, Phase, witness};
 
 impl<'db> FunctionId<'db> {
@@ -40,10 +43,21 @@ impl<'db> FunctionId<'db> {
         let is_precise = db.shared().options.method == Method::Precise;
         is_precise.then(|| finding(db, self).as_ref()?.stated)?
     }
+
+    /// See [`Finding::merely_avoids`].
+    pub(crate) fn merely_avoids(self, db: &dyn Db, cause: &Cause) -> bool {
+        db.shared().options.method == Method::Precise
+            && finding(db, self).as_ref().is_some_and(|finding| finding.merely_avoids(cause))
+    }
+
+    /// The first member of its group of mutually recursive functions.
+    pub(crate) fn leader(self, db: &'db dyn Db) -> FunctionId<'db> {
+        leader(db, self)
+    }
 }
 
 #[salsa::tracked]
-pub(crate) fn paper_facts(db: &dyn Db, module: Module) -> ModuleFacts {
+pub(crate) fn paper_facts(db: &dyn Db, module: Module) -> Arc<ModuleFacts> {
     let (flat, program) = (flatcurry(db, module), ModuleProgram { db, module });
     let imported = |name: QName| {
         let home = program.module_named(name.module).filter(|&home| home != module)?;
@@ -51,9 +65,8 @@ pub(crate) fn paper_facts(db: &dyn Db, module: Module) -> ModuleFacts {
     };
     let options = &db.shared().options;
     let options = paper::Options { depth: options.depth.get(), error: options.error_fails };
-    db.shared()
-        .activity
-        .measure(Phase::Paper, || paper::analyse(flat, &program, &imported, options))
+    let analyse = || Reader::with(program, |it| paper::analyse(flat, it, &imported, options));
+    Arc::new(db.shared().activity.measure(Phase::Paper, analyse))
 }
 
 #[salsa::tracked]
@@ -68,7 +81,7 @@ fn paper_verdict<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<Verdict> {
 
 #[salsa::tracked]
 fn paper_judgement<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<Judgement> {
-    let facts_of = |name| Some(paper_facts(db, id.program(db).module_named(name)?));
+    let facts_of = |name| Some(&**paper_facts(db, id.program(db).module_named(name)?));
     paper_facts(db, id.module(db)).judgement(id.name(db), &facts_of)
 }
 
@@ -79,11 +92,21 @@ fn finding<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<Finding> {
     findings(db, leader).get(position).cloned()
 }
 
+#[salsa::tracked(returns(copy))]
+fn leader<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> FunctionId<'db> {
+    let first = groups(db, id.module(db)).of(id.name(db)).and_then(|(group, _)| group.first());
+    first.map_or(id, |first| FunctionId::new(db, id.module(db), first.name))
+}
+
 /// A group is known by its first member.
 #[salsa::tracked(returns(deref))]
 fn findings<'db>(db: &'db dyn Db, leader: FunctionId<'db>) -> Vec<Finding> {
     let options = precise::Options { error: db.shared().options.error_fails };
-    let judge = || precise::judge(members(db, leader), &leader.program(db), options);
+    let judge = || {
+        Reader::with(leader.program(db), |reader| {
+            precise::judge(members(db, leader), &Surroundings { reader, leader }, options)
+        })
+    };
     db.shared().activity.measure(Phase::Precise, judge)
 }
 
@@ -116,24 +139,42 @@ impl Groups {
     }
 }
 
-impl Host for ModuleProgram<'_> {
+/// What the proof for one group may ask for.
+struct Surroundings<'a, 'db> {
+    reader: &'a Reader<'db>,
+    leader: FunctionId<'db>,
+}
+
+/// Whether a function comes before a group of its own module. Salsa checks dependencies in the
+/// order of reading, and a [`Reader`]'s come last. Without this one it might bring the finding of
+/// a former callee up to date, which may by now depend on the group itself.
+#[salsa::tracked(returns(copy))]
+fn precedes<'db>(db: &'db dyn Db, callee: FunctionId<'db>, leader: FunctionId<'db>) -> bool {
+    let places = &groups(db, leader.module(db)).places;
+    let group = |id: FunctionId<'_>| places.get(&id.name(db)).map(|&(group, _)| group);
+    group(callee) < group(leader)
+}
+
+impl Host for Surroundings<'_, '_> {
     fn program(&self) -> &dyn Program {
-        self
+        self.reader
     }
 
     fn paper_verdict(&self, function: QName) -> Option<Verdict> {
-        paper_verdict(self.db, self.id(function)?).clone()
+        self.reader.paper_verdict(function)
     }
 
     fn finding(&self, function: QName) -> Option<&Finding> {
-        finding(self.db, self.id(function)?).as_ref()
+        let (db, id) = (self.reader.program.db, self.reader.program.id(function)?);
+        let is_below = id.module(db) != self.leader.module(db) || precedes(db, id, self.leader);
+        is_below.then(|| finding(db, id).as_ref())?
     }
 
     fn solver(&self) -> Option<&dyn Solver> {
-        Some(self.db.shared().solver.as_ref()?)
+        Some(self.reader.program.db.shared().solver.as_ref()?)
     }
 
     fn has_failing_call(&self, function: QName, suspects: &[Step]) -> bool {
-        witness::exists(*self, function, suspects)
+        witness::exists(self.reader, function, suspects)
     }
 }

@@ -37,6 +37,7 @@ mod options;
 mod parallel;
 mod program;
 mod project;
+mod reader;
 mod recent;
 mod registry;
 mod search;

@@ -44,18 +44,13 @@ impl Program for ModuleProgram<'_> {
     }
 
     fn type_decl(&self, name: QName) -> Option<&TypeDecl> {
-        builtin_type(name).map(|(decl, _)| decl).or_else(|| {
-            let types = types(self.db, self.module_named(name.module)?);
-            types.decls.get(&name.name)
-        })
+        let declared = || types(self.db, self.module_named(name.module)?).decl(name);
+        builtin_type(name).map(|(decl, _)| decl).or_else(declared)
     }
 
     fn constructor(&self, name: QName) -> Option<(&TypeDecl, usize)> {
-        builtin_type(name).or_else(|| {
-            let types = types(self.db, self.module_named(name.module)?);
-            let (owner, position) = types.constructors.get(&name.name)?;
-            Some((types.decls.get(owner)?, *position))
-        })
+        let declared = || types(self.db, self.module_named(name.module)?).constructor(name);
+        builtin_type(name).or_else(declared)
     }
 }
 
@@ -92,22 +87,35 @@ fn function<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<Arc<Function>> 
     functions(db, id.module(db)).get(&id.name(db)).cloned()
 }
 
+pub(crate) type Functions = FxHashMap<Symbol, Arc<Function>>;
+
 #[salsa::tracked(no_eq)]
-fn functions(db: &dyn Db, module: Module) -> FxHashMap<Symbol, Arc<Function>> {
+pub(crate) fn functions(db: &dyn Db, module: Module) -> Arc<Functions> {
     let functions = flatcurry(db, module).functions.iter();
-    functions.map(|function| (function.name.name, Arc::clone(function))).collect()
+    Arc::new(functions.map(|function| (function.name.name, Arc::clone(function))).collect())
 }
 
 /// Types change seldom, so a module's are one query.
 #[derive(Default, PartialEq, Eq)]
-struct Types {
+pub(crate) struct Types {
     decls: FxHashMap<Symbol, TypeDecl>,
     /// Each constructor's type, and its position there.
     constructors: FxHashMap<Symbol, (Symbol, usize)>,
 }
 
+impl Types {
+    pub(crate) fn decl(&self, name: QName) -> Option<&TypeDecl> {
+        self.decls.get(&name.name)
+    }
+
+    pub(crate) fn constructor(&self, name: QName) -> Option<(&TypeDecl, usize)> {
+        let (owner, position) = self.constructors.get(&name.name)?;
+        Some((self.decls.get(owner)?, *position))
+    }
+}
+
 #[salsa::tracked]
-fn types(db: &dyn Db, module: Module) -> Types {
+pub(crate) fn types(db: &dyn Db, module: Module) -> Types {
     let mut types = Types::default();
     for decl in &flatcurry(db, module).types {
         for (position, constructor) in decl.constructors().iter().enumerate() {

@@ -120,11 +120,12 @@ fn shared_warning(db: &dyn Db, faults: &[(Module, &Fault)]) -> Option<Finding> {
     let mut warning = best.clone();
     let home = warning.module.and_then(|name| module_named(db, module, name)).unwrap_or(module);
     let others = faults.iter().filter(|(_, fault)| !fault.is_own);
-    let heirs: Vec<_> =
-        others.map(|&(module, fault)| FunctionId::new(db, module, fault.operation)).collect();
+    let heirs: Vec<_> = others.collect();
     if !heirs.is_empty() {
-        let name = |&heir: &FunctionId<'_>| trace::name_seen_from(db, heir, home);
-        let names = words::quoted_list(&heirs.iter().map(name).collect::<Vec<_>>(), "and");
+        let names = heirs.iter().map(|&&(module, fault)| {
+            trace::name_seen_from(db, FunctionId::new(db, module, fault.operation), home)
+        });
+        let names = words::quoted_list(names, "and");
         let (count, verb) = (
             words::count(heirs.len(), "operation"),
             if heirs.len() == 1 { "inherits" } else { "inherit" },

@@ -3,10 +3,10 @@
 mod callees;
 mod guarded;
 
-use korma_base::{QName, Symbol, prelude};
+use korma_base::{QName, Symbol, prelude, with_deep_stack};
 use korma_eval::{Failure, Lead, Namespace, Query, Scope, Why, Witnesses};
 use korma_flatcurry::{Program, Term, Visibility};
-use korma_infer::{Cause, Judgement, Lack, Step};
+use korma_infer::{Cause, Judgement, Lack, Step, Verdict};
 
 use self::guarded::Guarded;
 use crate::compile::{ImportsOf, flatcurry, resolved};
@@ -14,6 +14,7 @@ use crate::database::Db;
 use crate::imports::{module_name, usable_imports};
 use crate::operation::{is_judged, is_written};
 use crate::program::{FunctionId, ModuleProgram};
+use crate::reader::Reader;
 use crate::{Method, Module, Phase};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,7 +33,7 @@ struct Means<'a> {
 }
 
 const FIRST_MEANS: Means = Means { steps: Query::DEFAULT_STEPS, leads: &[] };
-const STEPS_OF_A_LATER_ROUND: u64 = 400_000;
+const STEPS_OF_A_LATER_ROUND: u64 = 200_000;
 const LAST_ROUND: u8 = 2;
 
 #[salsa::tracked]
@@ -45,13 +46,14 @@ pub(crate) fn witness<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<Witne
 #[salsa::tracked]
 fn witness_in_round<'db>(db: &'db dyn Db, id: FunctionId<'db>, round: u8) -> Option<Witness> {
     let Some(earlier) = round.checked_sub(1) else {
-        return search(db, id, &id.program(db), None, FIRST_MEANS);
+        return search_plainly(db, id, None, FIRST_MEANS);
     };
     witness_in_round(db, id, earlier).clone().or_else(|| {
+        (!only_inherits_doubt(db, id)).then_some(())?;
         let leads = &leads_of_callees(db, id, earlier);
         let tried = earlier.checked_sub(1).map_or(0, |round| leads_of_callees(db, id, round).len());
         (leads.len() > tried).then_some(())?;
-        search(db, id, &id.program(db), None, Means { steps: STEPS_OF_A_LATER_ROUND, leads })
+        search_plainly(db, id, None, Means { steps: STEPS_OF_A_LATER_ROUND, leads })
     })
 }
 
@@ -62,7 +64,7 @@ pub(crate) fn witness_through<'db>(
     id: FunctionId<'db>,
     step: Step,
 ) -> Option<Witness> {
-    search(db, id, &id.program(db), Some((id.qualified_name(db), step)), FIRST_MEANS)
+    search_plainly(db, id, Some((id.qualified_name(db), step)), FIRST_MEANS)
 }
 
 /// One for which the operation's `f'nonfail` holds.
@@ -73,20 +75,20 @@ pub(crate) fn witness_against_condition<'db>(
 ) -> Option<Witness> {
     let guarded = Guarded::new(id.program(db), id.function(db)?)?;
     let call = guarded.call();
-    let mut witness = search(db, id, &guarded, Some((call.function, call)), FIRST_MEANS)?;
+    let mut witness = search(db, id, &guarded, &guarded, Some((call.function, call)), FIRST_MEANS)?;
     witness.cause.chain.retain(|step| step.function != call.function);
     Some(witness)
 }
 
 /// A search for a function that is still being judged, and so has no causes yet.
-pub(crate) fn exists(program: ModuleProgram<'_>, function: QName, suspects: &[Step]) -> bool {
-    let shared = program.db.shared();
+pub(crate) fn exists(program: &Reader<'_>, function: QName, suspects: &[Step]) -> bool {
+    let shared = program.program.db.shared();
     let query = Query {
         error_fails: shared.options.error_fails,
         hints: &suspects.iter().map(place).collect::<Vec<_>>(),
         ..Query::new(function)
     };
-    let find = || Witnesses::new(&program, &program).find(&query);
+    let find = || Witnesses::new(program, &program.program).find(&query);
     shared.activity.measure(Phase::Witness, find).is_some()
 }
 
@@ -94,10 +96,21 @@ fn place(&Step { function, site }: &Step) -> korma_eval::Place {
     korma_eval::Place { function, site }
 }
 
+/// Whether each way to fail leads through a callee for which no witness was found. The search
+/// would have the same to find, behind more code.
+#[salsa::tracked(returns(copy))]
+fn only_inherits_doubt<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> bool {
+    let Some(judgement) = searchable(db, id) else { return true };
+    let is_in_doubt = |callee: FunctionId<'db>| {
+        searchable(db, callee).is_some_and(|it| it.verdict != Verdict::Total)
+            && with_deep_stack(|| witness(db, callee).is_none())
+    };
+    judgement.causes.iter().all(|cause| callees::below(db, id, cause).any(is_in_doubt))
+}
+
 fn leads_of_callees<'db>(db: &'db dyn Db, id: FunctionId<'db>, round: u8) -> Vec<&'db Lead> {
-    let Some(judgement) = searchable(db, id) else { return Vec::new() };
-    let callees = callees::suspects(db, id, judgement).into_iter();
-    let witnesses = callees.filter_map(|callee| witness_in_round(db, callee, round).as_ref());
+    let callees = callees::suspects(db, id).iter();
+    let witnesses = callees.filter_map(|&callee| witness_in_round(db, callee, round).as_ref());
     witnesses.map(|witness| &witness.lead).filter(|lead| lead.is_telling()).collect()
 }
 
@@ -109,11 +122,21 @@ fn searchable<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<&'db Judgemen
     id.judgement(db).filter(|judgement| is_judged(judgement))
 }
 
+fn search_plainly(
+    db: &dyn Db,
+    id: FunctionId<'_>,
+    route: Option<(QName, Step)>,
+    means: Means,
+) -> Option<Witness> {
+    Reader::with(id.program(db), |reader| search(db, id, reader, &reader.program, route, means))
+}
+
 /// `route` is the function to start in, with a step that must be passed.
 fn search(
     db: &dyn Db,
     id: FunctionId<'_>,
-    program: &(impl Program + Scope),
+    program: &dyn Program,
+    scope: &dyn Scope,
     route: Option<(QName, Step)>,
     means: Means,
 ) -> Option<Witness> {
@@ -127,7 +150,7 @@ fn search(
         target: route.map(|(_, step)| place(&step)),
         ..Query::new(route.map_or(id.qualified_name(db), |(start, _)| start))
     };
-    let find = || Witnesses::new(program, program).find(&query);
+    let find = || Witnesses::new(program, scope).find(&query);
     let found = db.shared().activity.measure(Phase::Witness, find)?;
     Some(Witness { cause: cause_of(&found.failure), text: found.text, lead: found.lead })
 }

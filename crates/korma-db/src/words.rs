@@ -17,11 +17,15 @@ pub(crate) fn list<S: Borrow<str>>(items: &[S], conjunction: &str) -> String {
 }
 
 /// Each in backquotes; of a long list only the first, and how many more there are.
-pub(crate) fn quoted_list(items: &[String], conjunction: &str) -> String {
+pub(crate) fn quoted_list<S: AsRef<str>>(
+    items: impl IntoIterator<Item = S, IntoIter: ExactSizeIterator>,
+    conjunction: &str,
+) -> String {
     const MOST: usize = 4;
+    let items = items.into_iter();
     let shown = if items.len() > MOST { MOST - 1 } else { MOST };
-    let quoted = items.iter().take(shown).map(|item| format!("`{}`", shorten(item)));
     let rest = (items.len() > shown).then(|| format!("{} more", items.len() - shown));
+    let quoted = items.take(shown).map(|item| format!("`{}`", shorten(item.as_ref())));
     list(&quoted.chain(rest).collect::<Vec<_>>(), conjunction)
 }
 

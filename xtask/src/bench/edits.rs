@@ -1,7 +1,8 @@
-//! The time from an edit of one function body to the new diagnostics of the whole tree.
+//! The time from an edit of one function body to new diagnostics: first those of its module, which
+//! is what an editor shows, and then those of the whole tree.
 
 use std::path::Path;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use korma::flatcurry::Origin;
@@ -25,7 +26,7 @@ pub fn run(lib: &Path, sources: &Path) -> Result<()> {
     }
     fastrand::Rng::with_seed(0).shuffle(&mut functions);
 
-    let mut times = Vec::new();
+    let (mut for_module, mut for_tree) = (Vec::new(), Vec::new());
     for (path, line) in functions {
         let Some(edited) = with_edited_body(&String::from_utf8_lossy(&std::fs::read(path)?), line)
         else {
@@ -33,23 +34,28 @@ pub fn run(lib: &Path, sources: &Path) -> Result<()> {
         };
         let start = Instant::now();
         session.set_source(path, edited);
-        let has_errors = session.check(&paths)?.has_errors();
-        times.extend((!has_errors).then(|| start.elapsed()));
+        session.check(&[path])?;
+        let module_time = start.elapsed();
+        if !session.check(&paths)?.has_errors() {
+            for_tree.push(start.elapsed());
+            for_module.push(module_time);
+        }
         session.remove_source(path);
         session.check(&paths)?;
-        if times.len() == EDITS {
+        if for_tree.len() == EDITS {
             break;
         }
     }
-    let [median, slow] =
-        [50, 90].map(|percent| percentile(times.clone(), percent).as_secs_f64() * 1e3);
-    println!(
-        "{:24}{median:>10.1} ms{:11}   90th percentile of {}: {slow:.1} ms",
-        "edit to diagnostics",
-        "",
-        times.len()
-    );
+    print_row("edit, to its module", &for_module);
+    print_row("edit, to all modules", &for_tree);
     Ok(())
+}
+
+fn print_row(label: &str, times: &[Duration]) {
+    let [median, slow] =
+        [50, 90].map(|percent| percentile(times.to_vec(), percent).as_secs_f64() * 1e3);
+    let count = times.len();
+    println!("{label:24}{median:>10.1} ms{:11}   90th percentile of {count}: {slow:.1} ms", "");
 }
 
 /// Wraps the right side of the rule on `line` in `id`, which changes its FlatCurry and hides its

@@ -1,6 +1,6 @@
 //! Finds the module files under a folder.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -34,6 +34,13 @@ pub(super) fn modules_under(db: &dyn Db, folder: &Path) -> Found {
     found
 }
 
+#[derive(Clone, Copy)]
+enum Entry {
+    Folder,
+    LinkToFolder,
+    Other,
+}
+
 impl Found {
     fn walk(&mut self, db: &dyn Db, folder: &Path) {
         // Links wait, so that a folder is found under its own name if it has one here.
@@ -49,19 +56,15 @@ impl Found {
             return;
         }
         let entries = self.entries(db, &real);
-        if entries.iter().any(|name| name.as_os_str() == "package.json")
-            && self.enter_package(db, folder, links)
+        if entries.contains_key(Path::new("package.json")) && self.enter_package(db, folder, links)
         {
             return;
         }
-        for name in entries {
-            let (path, on_disk) = (folder.join(&name), real.join(&name));
-            if on_disk.is_dir() && on_disk.is_symlink() {
-                links.push(path);
-            } else if on_disk.is_dir() || is_folder_in_memory(db, &on_disk) {
-                self.enter(db, &path, links);
-            } else if Format::of(&name).is_some() {
-                self.paths.insert(path);
+        for (name, entry) in entries {
+            match entry {
+                Entry::LinkToFolder => links.push(folder.join(name)),
+                Entry::Folder => self.enter(db, &folder.join(name), links),
+                Entry::Other => self.paths.extend(Format::of(&name).map(|_| folder.join(&name))),
             }
         }
     }
@@ -81,10 +84,12 @@ impl Found {
         self.paths.len() > known
     }
 
-    fn entries(&mut self, db: &dyn Db, folder: &Path) -> BTreeSet<PathBuf> {
-        let mut names = BTreeSet::new();
+    fn entries(&mut self, db: &dyn Db, folder: &Path) -> BTreeMap<PathBuf, Entry> {
+        let mut names = BTreeMap::new();
         match fs::read_dir(folder) {
-            Ok(entries) => names.extend(entries.flatten().map(|entry| entry.file_name().into())),
+            Ok(entries) => {
+                names.extend(entries.flatten().map(|it| (it.file_name().into(), Entry::of(&it))))
+            }
             Err(_) if !folder.is_dir() => {}
             Err(error) => {
                 let message = format!("cannot read this folder: {}", describe_io_error(&error));
@@ -93,10 +98,26 @@ impl Found {
             }
         }
         let depth = folder.iter().count();
-        let in_memory = files_in_memory(db, folder);
-        names.extend(in_memory.iter().filter_map(|path| path.iter().nth(depth)).map(PathBuf::from));
-        names.retain(|name: &PathBuf| !name.as_os_str().as_encoded_bytes().starts_with(b"."));
+        for path in files_in_memory(db, folder) {
+            let mut inside = path.iter().skip(depth);
+            let Some(name) = inside.next() else { continue };
+            let entry = names.entry(name.into()).or_insert(Entry::Other);
+            if let (Entry::Other, Some(_)) = (*entry, inside.next()) {
+                *entry = Entry::Folder;
+            }
+        }
+        names.retain(|name: &PathBuf, _| !name.as_os_str().as_encoded_bytes().starts_with(b"."));
         names
+    }
+}
+
+impl Entry {
+    fn of(entry: &fs::DirEntry) -> Entry {
+        match entry.file_type() {
+            Ok(kind) if kind.is_dir() => Entry::Folder,
+            Ok(kind) if kind.is_symlink() && entry.path().is_dir() => Entry::LinkToFolder,
+            _ => Entry::Other,
+        }
     }
 }
 

@@ -6,7 +6,7 @@
 //!
 //! | It knows the failure as | Example | So |
 //! |---|---|---|
-//! | one that no condition, or only a vacuous one, excludes | `broken = top []` | it takes over the blame |
+//! | one that no condition excludes, or one only by shunning its code | `broken = top []` | it takes over the blame |
 //! | one that its condition excludes | `top` | the caller has broken that condition |
 //! | nothing of its own | `twice f = f . f` | it only passes a function on; the walk goes on |
 
@@ -69,7 +69,8 @@ fn knowledge(db: &dyn Db, operation: FunctionId<'_>, cause: &Cause) -> Knowledge
     let is_own_match = |own: &&Cause| own.chain.len() == 1;
     let is_meant = || {
         same.iter().any(is_own_match)
-            || !Template::of(db, operation).is_some_and(|it| it.is_vacuous())
+            || !(operation.merely_avoids(db, cause)
+                || Template::of(db, operation).is_some_and(|it| it.is_vacuous()))
     };
     if same.is_empty() {
         Knowledge::Nothing

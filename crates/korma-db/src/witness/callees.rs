@@ -1,7 +1,7 @@
 //! The operations whose witnesses may lead to one for their caller.
 
-use korma_flatcurry::{Body, Expr};
-use korma_infer::{Judgement, Verdict};
+use korma_flatcurry::{Body, CombKind, Expr};
+use korma_infer::{Cause, Verdict};
 use rustc_hash::FxHashSet;
 
 use crate::database::Db;
@@ -12,11 +12,9 @@ const MOST_CALLEES: usize = 32;
 
 /// Those on the chains of its possible failures, and then others that are not total. Within each
 /// kind, the nearest come first.
-pub(super) fn suspects<'db>(
-    db: &'db dyn Db,
-    id: FunctionId<'db>,
-    judgement: &Judgement,
-) -> Vec<FunctionId<'db>> {
+#[salsa::tracked(returns(deref))]
+pub(super) fn suspects<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Vec<FunctionId<'db>> {
+    let Some(judgement) = id.judgement(db) else { return Vec::new() };
     let chains = judgement.causes.iter().map(|cause| cause.chain.iter().take(MOST_FROM_CHAINS));
     let mut steps: Vec<_> = chains.flat_map(Iterator::enumerate).collect();
     steps.sort_by_key(|&(distance, _)| distance);
@@ -24,27 +22,42 @@ pub(super) fn suspects<'db>(
     let mut seen = FxHashSet::from_iter([id]);
     let mut found = vec![id];
     found.extend(on_chains.filter(|&callee| seen.insert(callee)).take(MOST_FROM_CHAINS));
-    let may_fail = |callee: &FunctionId<'db>| {
-        callee.judgement(db).is_some_and(|it| !matches!(it.verdict, Verdict::Total))
-    };
     let mut next = 0;
     while next < found.len() && found.len() <= MOST_CALLEES {
-        let news = called_by(db, found[next]).into_iter().filter(|&callee| seen.insert(callee));
+        let news =
+            open_callees(db, found[next]).iter().copied().filter(|&callee| seen.insert(callee));
         let room = MOST_CALLEES + 1 - found.len();
-        found.extend(news.filter(may_fail).take(room));
+        found.extend(news.take(room));
         next += 1;
     }
     found.split_off(1)
 }
 
-fn called_by<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Vec<FunctionId<'db>> {
-    let mut callees = Vec::new();
+/// The functions on a chain that lie outside the operation's group, and so never lead back to it.
+pub(super) fn below<'db>(
+    db: &'db dyn Db,
+    id: FunctionId<'db>,
+    cause: &Cause,
+) -> impl Iterator<Item = FunctionId<'db>> {
+    let steps = cause.chain.iter().take(MOST_FROM_CHAINS);
+    let functions = steps.filter_map(move |step| id.program(db).id(step.function));
+    functions.filter(move |&callee| callee.leader(db) != id.leader(db))
+}
+
+/// The functions that are not total, of those that one names.
+#[salsa::tracked(returns(deref))]
+fn open_callees<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Vec<FunctionId<'db>> {
+    let (mut names, mut seen) = (Vec::new(), FxHashSet::default());
     if let Some(Body::Rule { expr, .. }) = id.function(db).map(|function| &function.body) {
-        expr.walk(&mut |expr| {
-            if let Expr::Comb(call) = expr {
-                callees.extend(id.program(db).id(call.name).filter(|it| it.function(db).is_some()));
+        expr.walk(&mut |expr| match expr {
+            Expr::Comb(call) if matches!(call.kind, CombKind::Call | CombKind::PartialCall(_)) => {
+                names.extend(seen.insert(call.name).then_some(call.name));
             }
+            _ => {}
         });
     }
-    callees
+    let may_fail = |callee: &FunctionId<'db>| {
+        callee.judgement(db).is_some_and(|it| it.verdict != Verdict::Total)
+    };
+    names.into_iter().filter_map(|name| id.program(db).id(name)).filter(may_fail).collect()
 }

@@ -109,6 +109,34 @@ fn an_edit_that_changes_the_facts_reaches_the_importer() {
 }
 
 #[test]
+fn an_edit_of_a_total_function_reaches_the_proofs_that_have_read_it() {
+    let mut project = Project::new();
+    let library = |body| format!("one :: Int -> [Int]\none x = reverse ({body})\n");
+    project.edit("Lib.curry", &library("[x]"));
+    project.edit("Main.curry", "import Lib\nfirst :: Int\nfirst = head (one 1)\n");
+    for (body, codes) in [("drop 1 [x]", vec!["fails"]), ("[x, x]", vec![])] {
+        project.edit("Lib.curry", &library(body));
+        assert_eq!(project.codes(), codes, "{body}");
+    }
+}
+
+#[test]
+fn a_call_that_is_turned_around_makes_no_cycle_of_queries() {
+    let module = |f: &str, g: &str| {
+        format!("f, g, via :: [Int] -> Int\nf xs = via xs + head xs\nvia xs = {f}\ng xs = {g}\n")
+    };
+    let mut project = Project::new();
+    project.edit("Main.curry", "import Lib\n");
+    let (forth, back) = (module("g xs", "head (tail xs)"), module("length xs", "f (tail xs)"));
+    project.edit("Lib.curry", &forth);
+    let before = project.check();
+    project.edit("Lib.curry", &back);
+    assert_ne!(project.check(), before);
+    project.edit("Lib.curry", &forth);
+    assert_eq!(project.check(), before);
+}
+
+#[test]
 fn a_new_type_checks_the_importer_again() {
     let mut project = Project::new();
     let runs = project.edit("Lib.curry", "module Lib where\ntop :: [Int] -> Bool\ntop _ = True\n");
