@@ -1,5 +1,6 @@
 //! Conditions on the arguments of an operation.
 
+mod cases;
 mod holds;
 mod text;
 
@@ -98,6 +99,30 @@ pub enum Relation {
     Greater,
 }
 
+impl Condition {
+    /// The parts that are neither a conjunction nor a disjunction, at any depth.
+    pub(crate) fn tests(&self) -> Vec<&Condition> {
+        match self {
+            Condition::All(parts) | Condition::Any(parts) => {
+                parts.iter().flat_map(Condition::tests).collect()
+            }
+            test => vec![test],
+        }
+    }
+
+    /// The places that one test looks at.
+    pub(crate) fn places(&self) -> Vec<&Place> {
+        match self {
+            Condition::Compare { sum, .. } => sum.iter().map(|term| &term.1.place).collect(),
+            Condition::Is { place, .. }
+            | Condition::CompareFloat { place, .. }
+            | Condition::Every { place, .. }
+            | Condition::Without { place, .. } => vec![place],
+            _ => Vec::new(),
+        }
+    }
+}
+
 impl Place {
     pub fn parameter(parameter: usize) -> Place {
         Place { parameter, path: Vec::new() }
@@ -107,6 +132,15 @@ impl Place {
         let mut place = self.clone();
         place.path.push(Field { constructor, arity, index });
         place
+    }
+
+    pub(crate) fn prefix(&self, depth: usize) -> Place {
+        Place { parameter: self.parameter, path: self.path[..depth].to_vec() }
+    }
+
+    /// Whether it is the other place, or a part of it.
+    pub(crate) fn is_within(&self, other: &Place) -> bool {
+        self.parameter == other.parameter && self.path.starts_with(&other.path)
     }
 }
 
@@ -199,6 +233,28 @@ mod tests {
         assert_eq!(condition.to_curry(&["x"]), "case x of { Left y -> y > 0; _ -> False }");
         let holds = |name| condition.holds(&[Term::Constructor(name, vec![int(1)])]);
         assert_eq!([prelude!("Left"), prelude!("Right")].map(holds), [Some(true), Some(false)]);
+    }
+
+    #[test]
+    fn tests_of_one_value_share_a_case() {
+        let (node, leaf) = (prelude!("Node"), prelude!("Leaf"));
+        let (tree, n) = (Place::parameter(0), Place::parameter(1));
+        let key = tree.field(node, 2, 0).field(leaf, 1, 0);
+        let is_node =
+            |negated| Condition::Is { place: tree.clone(), constructors: vec![(node, 2)], negated };
+        let digit =
+            [(1, 0), (-1, 9)].map(|(sign, n)| at_least(&[(sign, key.clone(), Unit::Int)], n));
+        let positive = at_least(&[(1, n, Unit::Int)], -1);
+        let all = Condition::All([&[positive, is_node(false)], &digit[..]].concat());
+        assert_eq!(
+            all.to_curry(&["t", "n"]),
+            "n > 0 && (case t of { Node (Leaf y) _ -> 0 <= y && y < 10; _ -> False })"
+        );
+        let any = Condition::Any(vec![is_node(true), digit[0].clone()]);
+        assert_eq!(
+            any.to_curry(&["t"]),
+            "case t of { Node (Leaf y) _ -> y >= 0; Node _ _ -> False; _ -> True }"
+        );
     }
 
     #[test]

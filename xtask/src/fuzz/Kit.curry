@@ -95,6 +95,15 @@ loop = loop
 check :: Bool -> a -> a
 check True x = x
 
+-- Its one value shows that there is a `Just`, but only where it is evaluated.
+insist :: [Maybe a] -> Bool
+insist [] = loop
+insist (m:ms) = isJust m || insist ms
+
+beside :: [a] -> b -> [b]
+beside [] _ = []
+beside (_:xs) y = y : beside xs y
+
 leaves :: Tree -> [Int]
 leaves Leaf = []
 leaves (Tip n) = [n]

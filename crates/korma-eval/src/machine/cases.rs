@@ -41,7 +41,7 @@ impl Machine<'_> {
         self.let_woken_thread_run().ok_or(Event::Choice(count))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn select(
         &mut self,
         code: CodeId,
@@ -70,7 +70,7 @@ impl Machine<'_> {
     }
 
     /// Hands `value` to the case that is the top frame.
-    #[inline]
+    #[inline(always)]
     pub(super) fn inspect(&mut self, code: CodeId, env: Env, value: Ref) -> Step {
         let Code::Case(_, case) = self.linker.codes[code as usize] else {
             return Err(Event::Unsupported(None));

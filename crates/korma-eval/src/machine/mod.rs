@@ -100,6 +100,7 @@ pub(crate) struct Checkpoint {
 type Step = Result<Control, Event>;
 
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(u32)]
 enum Control {
     Eval(CodeId, Env),
     /// Evaluates a node to head normal form.

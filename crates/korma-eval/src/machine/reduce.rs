@@ -110,7 +110,7 @@ impl Machine<'_> {
     }
 
     /// Puts the values of some operands, unevaluated, into new slots.
-    #[inline]
+    #[inline(always)]
     fn delay_all(&mut self, operands: Run, env: Env) -> Run {
         let start = self.heap.slots.len() as u32;
         for &code in &self.linker.operands[operands.range()] {
@@ -128,11 +128,11 @@ impl Machine<'_> {
     }
 
     /// `env` is the last environment, and holds `count` arguments so far.
-    #[inline]
+    #[inline(always)]
     fn enter(&mut self, function: FunctionId, env: Env, count: u32) -> Step {
         match self.linker.body(function) {
             Body::Rule { arity, slots, code, .. } if arity == count => {
-                self.heap.slots.resize((env + ENV_HEADER + slots) as usize, 0);
+                self.heap.slots.extend(std::iter::repeat_n(0, (slots - count) as usize));
                 Ok(Control::Eval(code, env))
             }
             Body::Builtin { arity, .. } if arity == count => {
@@ -142,7 +142,7 @@ impl Machine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn give_data(&mut self, constructor: ConstructorId, fields: Run) -> Step {
         let done = Control::Return(self.heap.add(Node::Data(constructor, fields)));
         if fields.len != 1 || !self.linker.is_newtype(constructor) {
@@ -157,7 +157,7 @@ impl Machine<'_> {
         self.give(Node::Partial { code, env, start: arguments.start, len })
     }
 
-    #[inline]
+    #[inline(always)]
     fn force(&mut self, mut at: Ref) -> Step {
         loop {
             return match self.heap.get(at) {
@@ -190,7 +190,7 @@ impl Machine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn begin_update(&mut self, thunk: Ref) {
         self.heap.set(thunk, Node::Running);
         self.push(Frame::Update(thunk));
@@ -208,7 +208,7 @@ impl Machine<'_> {
         self.heap.set(at, node);
     }
 
-    #[inline]
+    #[inline(always)]
     fn deliver(&mut self, value: Ref) -> Step {
         let mut frame = self.top();
         while let Frame::Update(thunk) = frame {
@@ -265,7 +265,7 @@ impl Machine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn apply(&mut self, function: Ref, arguments: Run) -> Step {
         let (at, node) = self.heap.follow(function);
         let Node::Partial { code, env, start, len } = node else { return self.await_value(at) };

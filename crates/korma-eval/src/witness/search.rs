@@ -183,7 +183,11 @@ impl<'a, 'p> Search<'a, 'p> {
     /// How many steps may pass without a new kind of move.
     fn patience(&self) -> u64 {
         let steps = self.query.steps.max(Query::DEFAULT_STEPS);
-        if self.frontier.kinds() < FEW_KINDS { steps / 4 } else { steps / 12 }
+        match (self.frontier.kinds() < FEW_KINDS, self.query.leads) {
+            (true, _) => steps / 4,
+            (false, [_, ..]) => steps / 6,
+            (false, []) => steps / 12,
+        }
     }
 
     /// Repeats the moves up to `edge`, and goes on to the end. Gives the fault, if that is one.

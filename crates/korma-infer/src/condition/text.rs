@@ -9,34 +9,38 @@ impl Condition {
     /// an expression. `names` has one name for each parameter, counted as the condition counts
     /// them; that of a dictionary is empty.
     pub fn to_curry<S: AsRef<str>>(&self, names: &[S]) -> String {
-        Printer { names: names.iter().map(|name| name.as_ref().to_owned()).collect() }
-            .condition(self)
-            .text
+        let names = names.iter().map(|name| name.as_ref().to_owned()).collect();
+        Printer { names, fields: Vec::new() }.condition(self).text
     }
 }
 
 /// An expression, and how tightly its outermost operator binds.
-struct Text {
-    text: String,
+#[derive(Clone, PartialEq)]
+pub(super) struct Text {
+    pub(super) text: String,
     precedence: u8,
 }
 
-const OPEN: u8 = 0;
-const OR: u8 = 2;
+pub(super) const OPEN: u8 = 0;
+pub(super) const OR: u8 = 2;
 const AND: u8 = 3;
 const COMPARISON: u8 = 4;
 const SUM: u8 = 6;
 const PRODUCT: u8 = 7;
 const APPLICATION: u8 = 10;
-const ATOM: u8 = 11;
+pub(super) const ATOM: u8 = 11;
 
 impl Text {
-    fn new(precedence: u8, text: impl Into<String>) -> Text {
+    pub(super) fn new(precedence: u8, text: impl Into<String>) -> Text {
         Text { text: text.into(), precedence }
     }
 
-    fn at(&self, precedence: u8) -> String {
+    pub(super) fn at(&self, precedence: u8) -> String {
         if self.precedence < precedence { format!("({})", self.text) } else { self.text.clone() }
+    }
+
+    pub(super) fn mentions(&self, variable: &str) -> bool {
+        self.text.split(|c: char| !c.is_alphanumeric() && c != '\'').any(|word| word == variable)
     }
 
     fn given_to(&self, function: &str) -> Text {
@@ -53,24 +57,25 @@ impl Text {
     }
 }
 
-struct Printer {
+#[derive(Clone)]
+pub(super) struct Printer {
     names: Vec<String>,
-}
-
-/// A `case` that gives names to fields which no standard function selects.
-struct Opening {
-    subject: Place,
-    text: Text,
-    constructor: QName,
-    fields: Vec<String>,
+    /// The parts of arguments that the patterns around have named.
+    fields: Vec<(Place, String)>,
 }
 
 impl Printer {
-    fn condition(&self, condition: &Condition) -> Text {
+    pub(super) fn condition(&self, condition: &Condition) -> Text {
+        if let Some(case) = self.as_case(condition) {
+            return case;
+        }
         match condition {
-            Condition::All(parts) => join(self.conjuncts(parts), AND),
+            Condition::All(parts) => {
+                join(self.conjuncts(&self.grouped(parts, Condition::All)), AND)
+            }
             Condition::Any(parts) => {
-                join(parts.iter().map(|part| self.condition(part)).collect(), OR)
+                let groups = self.grouped(parts, Condition::Any);
+                join(groups.iter().map(|part| self.condition(part)).collect(), OR)
             }
             Condition::Matches { parameter, shape } => matches(&self.name(*parameter), shape),
             Condition::Stated(function) => {
@@ -79,10 +84,23 @@ impl Printer {
                     names.fold(function.name.in_prefix_form(), |call, name| call + " " + name);
                 Text::new(APPLICATION, call)
             }
-            _ => {
-                let mut openings = Vec::new();
-                let test = self.test(condition, &mut openings);
-                openings.into_iter().rev().fold(test, |body, opening| opening.around(&body))
+            Condition::Is { place, constructors, negated } => {
+                is(&self.place(place), constructors, *negated)
+            }
+            Condition::Compare { sum, constant, relation } => {
+                self.comparison(sum, i128::from(*constant), *relation)
+            }
+            Condition::CompareFloat { place, relation, bound } => {
+                self.place(place).compared(*relation, &Text::literal(&Literal::Float(*bound)))
+            }
+            Condition::Every { place, element } => {
+                let list = self.place(place);
+                list.given_to(&format!("all {}", self.predicate(element).at(ATOM)))
+            }
+            Condition::Without { place, constructors } => {
+                let names: Vec<_> = constructors.iter().map(|c| c.name.in_prefix_form()).collect();
+                let value = self.place(place).at(APPLICATION);
+                Text::new(OPEN, format!("no {} in {value}", names.join(" or ")))
             }
         }
     }
@@ -103,35 +121,11 @@ impl Printer {
         texts
     }
 
-    fn test(&self, condition: &Condition, openings: &mut Vec<Opening>) -> Text {
-        match condition {
-            Condition::Is { place, constructors, negated } => {
-                is(&self.place(place, openings), constructors, *negated)
-            }
-            Condition::Compare { sum, constant, relation } => {
-                self.comparison(sum, i128::from(*constant), *relation, openings)
-            }
-            Condition::CompareFloat { place, relation, bound } => self
-                .place(place, openings)
-                .compared(*relation, &Text::literal(&Literal::Float(*bound))),
-            Condition::Every { place, element } => {
-                let list = self.place(place, openings);
-                list.given_to(&format!("all {}", self.predicate(element).at(ATOM)))
-            }
-            Condition::Without { place, constructors } => {
-                let names: Vec<_> = constructors.iter().map(|c| c.name.in_prefix_form()).collect();
-                let value = self.place(place, openings).at(APPLICATION);
-                Text::new(OPEN, format!("no {} in {value}", names.join(" or ")))
-            }
-            _ => self.condition(condition),
-        }
-    }
-
     /// A condition on parameter 0 as a function, without a lambda where that is usual.
     fn predicate(&self, condition: &Condition) -> Text {
-        let variable = self.fresh_name(&[]);
+        let variable = self.fresh_name();
         let names = [variable.clone()].into_iter().chain(self.names.iter().cloned()).collect();
-        let body = Printer { names }.condition(condition);
+        let body = Printer { names, fields: Vec::new() }.condition(condition);
         let words: Vec<&str> = body.text.split(' ').collect();
         match words[..] {
             [only] if only == variable => Text::new(ATOM, "id"),
@@ -144,16 +138,10 @@ impl Printer {
         }
     }
 
-    fn comparison(
-        &self,
-        sum: &[(i64, Quantity)],
-        constant: i128,
-        relation: Relation,
-        openings: &mut Vec<Opening>,
-    ) -> Text {
+    fn comparison(&self, sum: &[(i64, Quantity)], constant: i128, relation: Relation) -> Text {
         if let [(factor @ (1 | -1), quantity)] = sum {
             let relation = if *factor < 0 { relation.mirrored() } else { relation };
-            let value = self.place(&quantity.place, openings);
+            let value = self.place(&quantity.place);
             return bound(&value, quantity.unit, relation, -constant * i128::from(*factor));
         }
         // The plainest quantity goes to the left: `i < length xs`.
@@ -163,7 +151,7 @@ impl Printer {
         let (relation, constant) = nearer_to_zero(relation, -constant * sign);
         let (mut left, mut right) = (Vec::new(), Vec::new());
         for (factor, quantity) in sum {
-            let mut term = measure(&self.place(&quantity.place, openings), quantity.unit);
+            let mut term = measure(&self.place(&quantity.place), quantity.unit);
             if factor.unsigned_abs() != 1 {
                 let product = format!("{} * {}", factor.unsigned_abs(), term.at(PRODUCT + 1));
                 term = Text::new(PRODUCT, product);
@@ -180,33 +168,25 @@ impl Printer {
         add(left, 0).compared(relation, &add(right, constant))
     }
 
-    fn place(&self, place: &Place, openings: &mut Vec<Opening>) -> Text {
-        let (mut text, mut subject) =
-            (self.name(place.parameter), Place::parameter(place.parameter));
-        for field in &place.path {
-            text = match selector(field) {
-                Some(function) => text.given_to(function),
-                None => Text::new(ATOM, self.open(&subject, text, field, openings)),
-            };
-            subject.path.push(*field);
-        }
-        text
+    /// Each field beyond the named ones must have a selector.
+    pub(super) fn place(&self, place: &Place) -> Text {
+        let (depth, name) = self.named_prefix(place);
+        let selectors = place.path[depth..].iter().filter_map(selector);
+        selectors.fold(name, |text, function| text.given_to(function))
     }
 
-    fn open(&self, subject: &Place, text: Text, field: &Field, open: &mut Vec<Opening>) -> String {
-        let Field { constructor, arity, index } = *field;
-        let fresh = self.fresh_name(open);
-        let known = open.iter().position(|o| o.subject == *subject && o.constructor == constructor);
-        let position = known.unwrap_or_else(|| {
-            let fields = vec!["_".to_owned(); arity.max(index + 1)];
-            open.push(Opening { subject: subject.clone(), text, constructor, fields });
-            open.len() - 1
-        });
-        let name = &mut open[position].fields[index];
-        if name == "_" {
-            *name = fresh;
+    /// The innermost value on the way to a place that has a name, and how deep it lies.
+    pub(super) fn named_prefix(&self, place: &Place) -> (usize, Text) {
+        match self.fields.iter().rfind(|(field, _)| place.is_within(field)) {
+            Some((field, name)) => (field.path.len(), Text::new(ATOM, name)),
+            None => (0, self.name(place.parameter)),
         }
-        name.clone()
+    }
+
+    pub(super) fn give_name(&mut self, field: &Place) -> String {
+        let name = self.fresh_name();
+        self.fields.push((field.clone(), name.clone()));
+        name
     }
 
     fn name(&self, parameter: usize) -> Text {
@@ -214,28 +194,16 @@ impl Printer {
         Text::new(ATOM, name.cloned().unwrap_or_else(|| format!("v{}", parameter + 1)))
     }
 
-    fn fresh_name(&self, openings: &[Opening]) -> String {
+    fn fresh_name(&self) -> String {
         let usual = ["x", "y", "z", "a", "b", "c"].map(str::to_owned).into_iter();
         let taken = |name: &String| {
-            self.names.contains(name) || openings.iter().any(|open| open.fields.contains(name))
+            self.names.contains(name) || self.fields.iter().any(|field| field.1 == *name)
         };
         usual.chain((1..).map(|n| format!("x{n}"))).find(|name| !taken(name)).unwrap_or_default()
     }
 }
 
-impl Opening {
-    fn around(self, body: &Text) -> Text {
-        let fields = self.fields.iter().map(|field| Text::new(ATOM, field.as_str())).collect();
-        let (subject, pattern) = (&self.text.text, pattern(self.constructor, fields).text);
-        let body = body.at(OR);
-        if self.constructor.tuple_width().is_some() {
-            return Text::new(OPEN, format!("case {subject} of {pattern} -> {body}"));
-        }
-        Text::new(OPEN, format!("case {subject} of {{ {pattern} -> {body}; _ -> False }}"))
-    }
-}
-
-fn selector(field: &Field) -> Option<&'static str> {
+pub(super) fn selector(field: &Field) -> Option<&'static str> {
     let functions: &[&str] = match field.constructor {
         name if name == prelude!(":") => &["head", "tail"],
         name if name == prelude!("(,)") => &["fst", "snd"],
@@ -266,7 +234,7 @@ fn add(mut terms: Vec<Text>, constant: i128) -> Text {
 
 fn measure(value: &Text, unit: Unit) -> Text {
     match unit {
-        Unit::Int => Text::new(value.precedence, value.text.as_str()),
+        Unit::Int => value.clone(),
         Unit::Char => value.given_to("ord"),
         Unit::Length => value.given_to("length"),
         Unit::Modulo(divisor) => Text::new(PRODUCT, format!("{} `mod` {divisor}", value.text)),
@@ -315,21 +283,27 @@ fn bound(value: &Text, unit: Unit, relation: Relation, limit: i128) -> Text {
     }
 }
 
+/// The functions that test for a constructor, or for its absence, the innermost first.
+pub(super) fn predicate_for(name: QName, negated: bool) -> Option<&'static [&'static str]> {
+    (name.module == prelude!("[]").module).then_some(())?;
+    Some(match (name.name.as_str(), negated) {
+        ("[]", false) | (":", true) => &["null"],
+        ("[]", true) | (":", false) => &["null", "not"],
+        ("Just", false) | ("Nothing", true) => &["isJust"],
+        ("Just", true) | ("Nothing", false) => &["isNothing"],
+        ("Left", false) | ("Right", true) => &["isLeft"],
+        ("Left", true) | ("Right", false) => &["isRight"],
+        ("True", false) | ("False", true) => &[],
+        ("True", true) | ("False", false) => &["not"],
+        _ => return None,
+    })
+}
+
 fn is(value: &Text, constructors: &[(QName, usize)], negated: bool) -> Text {
     if let [(name, _)] = constructors
-        && name.module == prelude!("[]").module
+        && let Some(functions) = predicate_for(*name, negated)
     {
-        match (name.name.as_str(), negated) {
-            ("[]", false) | (":", true) => return value.given_to("null"),
-            ("[]", true) | (":", false) => return value.given_to("null").given_to("not"),
-            ("Just", false) | ("Nothing", true) => return value.given_to("isJust"),
-            ("Just", true) | ("Nothing", false) => return value.given_to("isNothing"),
-            ("Left", false) | ("Right", true) => return value.given_to("isLeft"),
-            ("Left", true) | ("Right", false) => return value.given_to("isRight"),
-            ("True", false) | ("False", true) => return measure(value, Unit::Int),
-            ("True", true) | ("False", false) => return value.given_to("not"),
-            _ => {}
-        }
+        return functions.iter().fold(value.clone(), |text, function| text.given_to(function));
     }
     let patterns = constructors
         .iter()
@@ -404,7 +378,7 @@ fn patterns(shape: &Shape) -> Option<Vec<Text>> {
             let row = choices.iter().map(|field| {
                 let chosen = &field[number % field.len()];
                 number /= field.len();
-                Text::new(chosen.precedence, chosen.text.as_str())
+                chosen.clone()
             });
             found.push(pattern(*name, row.collect()));
         }
@@ -412,7 +386,7 @@ fn patterns(shape: &Shape) -> Option<Vec<Text>> {
     Some(found)
 }
 
-fn pattern(constructor: QName, fields: Vec<Text>) -> Text {
+pub(super) fn pattern(constructor: QName, fields: Vec<Text>) -> Text {
     let name = constructor.name;
     let each = |precedence| fields.iter().map(|field| field.at(precedence)).collect::<Vec<_>>();
     match &fields[..] {

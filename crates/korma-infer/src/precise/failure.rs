@@ -74,12 +74,16 @@ impl Trace {
     pub fn then(&self, more: &[Step]) -> Trace {
         let all = self.steps.iter().chain(more).copied();
         let excess = (self.steps.len() + more.len()).saturating_sub(LONGEST_CHAIN);
+        if excess == 0 {
+            return Trace { steps: all.collect(), ..*self };
+        }
         let steps = all.clone().take(LONGEST_CHAIN / 2).chain(all.skip(LONGEST_CHAIN / 2 + excess));
         Trace { steps: steps.collect(), ..*self }
     }
 
     fn followed_by(&self, rest: &Trace) -> Trace {
-        Trace { borrowed: self.borrowed || rest.borrowed, ..self.then(&rest.steps) }
+        let joined = if rest.steps.is_empty() { self.clone() } else { self.then(&rest.steps) };
+        Trace { borrowed: self.borrowed || rest.borrowed, ..joined }
     }
 
     /// Two traces with the same ending are most likely the same call, reached through recursion.
@@ -96,7 +100,7 @@ impl Sources {
     pub fn add(&mut self, subject: Subject, trace: Trace) {
         let is_like =
             |known: &Trace| known.start == trace.start && known.ending() == trace.ending();
-        if self.of(subject).count() < MOST_TRACES && !self.of(subject).any(is_like) {
+        if !self.is_full(subject) && !self.of(subject).any(is_like) {
             self.0.push((subject, trace));
         }
     }
@@ -116,7 +120,11 @@ impl Sources {
             match trace.start {
                 None => seen.add(*subject, call.followed_by(trace)),
                 Some(start) => {
-                    arguments.of(start).for_each(|way| seen.add(*subject, way.followed_by(trace)));
+                    for way in arguments.of(start) {
+                        if !seen.is_full(*subject) {
+                            seen.add(*subject, way.followed_by(trace));
+                        }
+                    }
                 }
             }
         }
@@ -125,5 +133,9 @@ impl Sources {
 
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+
+    fn is_full(&self, subject: Subject) -> bool {
+        self.of(subject).nth(MOST_TRACES - 1).is_some()
     }
 }

@@ -13,7 +13,7 @@ use korma_flatcurry::Program;
 
 pub use groups::{groups, stated_condition};
 
-use crate::{Judgement, Step, Verdict};
+use crate::{Cause, Judgement, Step, Verdict};
 
 /// What the method needs to know of the functions outside the group that it judges. A question
 /// may be recorded as a dependency.
@@ -63,6 +63,8 @@ pub struct Finding {
     prospect: Prospect,
     /// Its failures depend on how integers compare.
     numeric: bool,
+    /// The sites of the failures that its condition merely avoids.
+    avoided: Vec<Step>,
 }
 
 /// Whether knowing the arguments of a call is likely to exclude the function's failures.
@@ -103,7 +105,14 @@ impl Finding {
         effort: 0,
         prospect: Prospect::Good,
         numeric: false,
+        avoided: Vec::new(),
     };
+
+    /// Whether the condition excludes a failure only by keeping calls away from the code that may
+    /// fail. Such a condition is true, but breaking it is not what makes a call fail.
+    pub fn merely_avoids(&self, cause: &Cause) -> bool {
+        cause.chain.last().is_some_and(|site| self.avoided.contains(site))
+    }
 
     fn steps(&self) -> u64 {
         1 << self.effort

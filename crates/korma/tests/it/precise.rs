@@ -47,6 +47,57 @@ pub fn assert_conditions(report: &Report, expected: &[(&str, &str)]) {
 }
 
 #[test]
+fn one_call_shows_what_another_finds_in_the_same_list() {
+    assert_judged_by_name("analysis/Elements.curry");
+}
+
+#[test]
+fn a_guard_binds_any_of_several_free_variables() {
+    let report = report_with(
+        options(),
+        "
+fresh, circular :: Int -> (Maybe Int, Int)
+fresh n | box =:= Just x = (box, x + n) where box, x free
+circular n | box =:= Just x & box =:= Nothing = (box, x + n) where box, x free
+",
+    );
+    assert_conditions(&report, &[("fresh", "total"), ("circular", "failing")]);
+}
+
+#[test]
+fn a_quick_run_settles_the_usual_guards_of_a_local_function() {
+    let report = report_with(
+        options(),
+        r#"
+initials :: [String] -> String
+initials = map initial where initial s = if s /= "" then head s else ' '
+
+thirds :: [[Int]] -> [Int]
+thirds = map third where third row = if length row < 3 then 0 else row !! 2
+"#,
+    );
+    let operations = report.modules[0].operations.iter();
+    let locals: Vec<_> = operations.filter(|it| !it.is_written()).map(|it| it.verdict).collect();
+    assert_eq!(locals, [Verdict::Total; 2]);
+}
+
+#[test]
+fn tests_of_fields_are_written_as_one_case() {
+    let report = report_with(
+        options(),
+        "
+data Date = Date Int Int
+month :: Date -> Int
+month (Date _ m) | m >= 1 && m <= 12 = m
+",
+    );
+    assert_conditions(
+        &report,
+        &[("month", "case x of { Date _ y -> y > 0 && y <= 12; _ -> False }")],
+    );
+}
+
+#[test]
 fn what_is_not_demanded_does_not_fail() {
     assert_judged_by_name("analysis/Demand.curry");
     assert_judged_by_name("cases/Laziness.curry");

@@ -35,6 +35,21 @@ broken = top [] -- expect: fails "`top` is not defined for `[]`"
 }
 
 #[test]
+fn a_condition_that_only_shuns_the_faulty_code_does_not_move_the_blame() {
+    let report = check(
+        "
+first :: Bool -> IO String
+first asks = if asks then fmap (head . words) getLine else return [] -- expect: fails
+
+one, other :: IO String
+one = first True
+other = first True >> first False
+",
+    );
+    assert_eq!(operation(&report, "first").condition.as_deref(), Some("not asks"));
+}
+
+#[test]
 fn heirs_are_counted_across_modules_and_get_no_warning() {
     let report = check(
         "

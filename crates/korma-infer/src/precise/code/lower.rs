@@ -34,6 +34,8 @@ pub struct Rule {
     pub may_skip_arguments: bool,
     /// It is a small recursion from a list of anything to an integer, as `length` is.
     pub counts: bool,
+    /// It returns a truth value.
+    pub is_predicate: bool,
 }
 
 pub struct Expr {
@@ -136,6 +138,7 @@ pub fn rule(code: &mut Code, function: FunctionId, parameters: &[Var], body: &fl
             && lowering.calls_itself
             && lowering.size <= SMALL_COUNTER
             && types::counts(&types, result),
+        is_predicate: matches!(result, Some(flat::Type::Cons(name, _)) if *name == prelude!("Bool")),
         strict,
         body,
         size: lowering.size,
@@ -236,8 +239,10 @@ impl Lowering<'_, '_> {
                 }
             });
         };
-        while let flat::Expr::Let(bindings, inner) = rest {
-            bindings.iter().for_each(|binding| count(&binding.expr, 2));
+        while let flat::Expr::Let(_, inner) | flat::Expr::Free(_, inner) = rest {
+            if let flat::Expr::Let(bindings, _) = rest {
+                bindings.iter().for_each(|binding| count(&binding.expr, 2));
+            }
             rest = inner;
         }
         let mark = self.unbound.len();

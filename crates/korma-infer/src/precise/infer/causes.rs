@@ -5,10 +5,11 @@ use korma_flatcurry::SiteId;
 use rustc_hash::FxHashSet;
 
 use crate::precise::Stated;
-use crate::precise::machine::{Hit, Machine};
+use crate::precise::machine::{Hit, Inputs, Machine};
 use crate::{Cause, Lack, Step};
 
 const MOST_CAUSES: usize = 32;
+const MOST_EXAMINED: usize = 64;
 
 /// One cause for each call in the operation's own module and each site that it may fail at.
 pub fn causes(machine: &mut Machine, operation: QName, hits: &[Hit]) -> Vec<Cause> {
@@ -37,6 +38,19 @@ pub fn causes(machine: &mut Machine, operation: QName, hits: &[Hit]) -> Vec<Caus
         }
     }
     causes
+}
+
+/// The sites of the failures that no test of the arguments decides.
+pub fn unexplained(machine: &mut Machine, inputs: &Inputs, hits: &[Hit]) -> Vec<Step> {
+    let mut sites = Vec::new();
+    for hit in hits.iter().take(MOST_EXAMINED) {
+        if let Some(site) = hit.trace.steps.last().filter(|site| !sites.contains(*site))
+            && !(hit.is_tested && machine.ends_in_test_of_inputs(hit.world, inputs))
+        {
+            sites.push(*site);
+        }
+    }
+    sites
 }
 
 fn cause(machine: &mut Machine, operation: QName, hit: &Hit) -> Cause {

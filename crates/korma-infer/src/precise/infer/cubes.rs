@@ -11,7 +11,7 @@ use korma_base::prelude;
 
 use super::tidy::{self, as_bound};
 use crate::precise::machine::{Hit, Inputs, Machine};
-use crate::{Condition, Place, Quantity, Relation, Unit};
+use crate::{Condition, Quantity, Relation, Unit};
 
 /// Beyond these, a condition is not worth reading.
 const MOST_WORLDS: usize = 200;
@@ -108,7 +108,7 @@ impl Cubes {
     fn minimise(&mut self, machine: &mut Machine, inputs: &Inputs) {
         for index in 0..self.0.len() {
             // Plain atoms go first, so that what relates two arguments is what stays.
-            self.0[index].sort_by_key(|atom| std::cmp::Reverse(places(atom).len()));
+            self.0[index].sort_by_key(|atom| std::cmp::Reverse(atom.places().len()));
             for position in (0..self.0[index].len()).rev() {
                 let mut smaller = self.0[index].clone();
                 let dropped = smaller.remove(position);
@@ -196,24 +196,13 @@ pub fn negated(atom: &Condition) -> Condition {
     atom
 }
 
-pub fn places(atom: &Condition) -> Vec<&Place> {
-    match atom {
-        Condition::Compare { sum, .. } => sum.iter().map(|term| &term.1.place).collect(),
-        Condition::Is { place, .. }
-        | Condition::CompareFloat { place, .. }
-        | Condition::Every { place, .. }
-        | Condition::Without { place, .. } => vec![place],
-        _ => Vec::new(),
-    }
-}
-
 pub fn at_least(quantity: Quantity, least: i64) -> Condition {
     Condition::Compare { sum: vec![(1, quantity)], constant: -least, relation: Relation::AtLeast }
 }
 
 /// Shallow and plain atoms come first, and lower bounds before upper bounds.
 fn rank(atom: &Condition) -> (usize, usize, usize, bool) {
-    let places = places(atom);
+    let places = atom.places();
     let is_lower = matches!(atom, Condition::Compare { sum, .. } if sum[0].0 > 0);
     let depth = places.iter().map(|place| place.path.len()).max().unwrap_or(0);
     (depth, places.len(), places.first().map_or(0, |place| place.parameter), is_lower)
@@ -222,14 +211,16 @@ fn rank(atom: &Condition) -> (usize, usize, usize, bool) {
 /// The cube with the atoms that say that its places are there.
 fn with_guards(cube: &[Condition]) -> Cube {
     let mut all = cube.to_vec();
-    for place in cube.iter().flat_map(places) {
+    for place in cube.iter().flat_map(Condition::places) {
         let mut list = None;
         for (depth, field) in place.path.iter().enumerate() {
-            let place = Place { path: place.path[..depth].to_vec(), ..*place };
+            let place = place.prefix(depth);
             let guard = if field.constructor == prelude!(":") {
                 let (start, skipped) = list.take().unwrap_or((place, 0));
                 list = (field.index == 1).then(|| (start.clone(), skipped + 1));
                 at_least(Quantity { place: start, unit: Unit::Length }, skipped + 1)
+            } else if field.constructor.tuple_width().is_some() {
+                continue;
             } else {
                 Condition::Is {
                     place,

@@ -86,7 +86,7 @@ impl<'h> Judge<'h> {
             !needs_guess
                 && !has_parts(atom)
                 && open.iter().all(|cube| cube.contains(atom))
-                && !cubes::places(atom).iter().any(is_guessed)
+                && !atom.places().iter().any(is_guessed)
         };
         let mut ways: Vec<_> =
             open.first().into_iter().flatten().filter(is_elsewhere).map(negated).collect();
@@ -281,7 +281,7 @@ fn shape_of(machine: &mut Machine, test: &Condition) -> Option<ShapeId> {
         }
         _ => return None,
     };
-    for field in cubes::places(test).first()?.path.iter().rev() {
+    for field in test.places().first()?.path.iter().rev() {
         let tuple = machine.code.types.constructor(field.constructor)?;
         let parts = (0..field.arity)
             .map(|index| if index == field.index { shape } else { ShapeId::ANY })
@@ -373,13 +373,13 @@ fn family(machine: &mut Machine, ty: &Type) -> Option<Vec<ConstructorId>> {
 }
 
 fn parameter(guess: &Condition) -> usize {
-    cubes::places(guess).first().map_or(0, |place| place.parameter)
+    guess.places().first().map_or(0, |place| place.parameter)
 }
 
 fn has_parts(condition: &Condition) -> bool {
     match condition {
         Condition::All(parts) | Condition::Any(parts) => parts.iter().any(has_parts),
-        atom => cubes::places(atom).iter().any(|place| !place.path.is_empty()),
+        atom => atom.places().iter().any(|place| !place.path.is_empty()),
     }
 }
 

@@ -9,7 +9,7 @@ use korma_base::QName;
 use korma_flatcurry::{Body, Origin, SiteId};
 
 use super::code::{Code, FunctionId};
-use super::machine::{Effort, Hit, Hope, Inputs, Machine, SHARE_WITHOUT_HOPE};
+use super::machine::{Effort, Hit, Hope, Inputs, Machine};
 use super::{Finding, Host, Options, Prospect, Stated};
 use crate::{Cause, Condition, Judgement, Lack, Step, Verdict};
 use causes::causes;
@@ -20,6 +20,10 @@ const CHEAP_RUN: u64 = 1_000;
 const LEAST_BUDGET: u64 = 500;
 /// A function whose failures all lie so many calls down is judged by its finding alone.
 const DEEPEST_REVISIT: usize = 8;
+/// A longer condition that is not known to be the weakest would hide the fault and help nobody.
+const MOST_TESTS_OF_AN_ESTIMATE: usize = 8;
+/// The same for one that [merely avoids](Finding::merely_avoids) a failure.
+const MOST_TESTS_TO_AVOID: usize = 3;
 
 pub struct Judge<'h> {
     host: &'h dyn Host,
@@ -48,13 +52,7 @@ impl Run<'_> {
 impl<'h> Judge<'h> {
     pub fn new(group: &[QName], host: &'h dyn Host, options: Options) -> Judge<'h> {
         let machine = Machine::new(Code::new(group, host, options), host.solver());
-        Judge {
-            host,
-            machine,
-            exhaustions: 0,
-            hardest: 0,
-            size_before: 0,
-        }
+        Judge { host, machine, exhaustions: 0, hardest: 0, size_before: 0 }
     }
 
     /// Finds the members that a quick run proves, so that the others can count on them.
@@ -99,7 +97,11 @@ impl<'h> Judge<'h> {
         }
         let inherits = run.hits.iter().any(|hit| self.is_hopeless(hit));
         let numeric = run.hits.iter().any(|hit| self.machine.is_numeric(hit));
-        let mut verdict = self.inferred_verdict(function, run, paper);
+        let mut avoided = causes::unexplained(&mut self.machine, &run.inputs, &run.hits);
+        let mut verdict = self.inferred_verdict(function, run, paper, avoided.is_empty());
+        if !matches!(&verdict, Verdict::Conditional(condition) if !is_opaque(condition)) {
+            avoided.clear();
+        }
         causes.iter_mut().for_each(|cause| cause.covered = verdict != Verdict::Failing);
         let stated = self.machine.code.stated_condition(function).map(|stated| {
             let outcome = self.check_stated(function, stated, &mut causes);
@@ -115,7 +117,8 @@ impl<'h> Judge<'h> {
             outcome
         });
         let prospect = self.prospect(function, &verdict, &causes, inherits);
-        Finding { judgement: Judgement { verdict, causes }, stated, effort, prospect, numeric }
+        let judgement = Judgement { verdict, causes };
+        Finding { judgement, stated, effort, prospect, numeric, avoided }
     }
 
     /// Only what the user wrote gets a thorough run: the rest is judged again where it is used.
@@ -157,13 +160,17 @@ impl<'h> Judge<'h> {
         let (run, was_hasty) = run_with(self, false);
         let is_open = |hit: &Hit| hit.summarised || self.machine.is_numeric(hit);
         let is_cheap = self.machine.steps() < CHEAP_RUN && run.hits.iter().any(is_open);
-        if run.is_proof() || was_hasty || !(is_numeric || is_cheap) {
+        let is_affordable = self.has_hope() || self.machine.steps() < 2 * CHEAP_RUN;
+        if run.is_proof() || was_hasty || !((is_numeric && is_affordable) || is_cheap) {
             return run;
         }
-        match run_with(self, true) {
-            (run, true) if !run.is_proof() => run_with(self, false).0,
-            (run, _) => run,
+        let hardest = self.hardest;
+        let (run, was_hasty) = run_with(self, true);
+        if run.is_proof() || !was_hasty {
+            return run;
         }
+        self.hardest = hardest;
+        run_with(self, false).0
     }
 
     fn has_hope(&self) -> bool {
@@ -238,10 +245,10 @@ impl<'h> Judge<'h> {
     }
 
     fn start(&mut self, function: FunctionId, effort: Effort, assumed: &[Condition]) -> Inputs<'h> {
-        let limit = effort.limit() / if self.has_hope() { 1 } else { SHARE_WITHOUT_HOPE };
         let halvings =
             if effort == Effort::Quick { self.exhaustions / 4 } else { self.exhaustions };
-        self.machine.start(effort, (limit >> halvings.min(32)).max(LEAST_BUDGET), self.size_before);
+        let limit = (effort.limit() >> halvings.min(32)).max(LEAST_BUDGET);
+        self.machine.start(effort, limit, self.size_before);
         let shapes = guess::shapes(&mut self.machine, function, assumed);
         self.machine.inputs(function, &shapes)
     }
@@ -253,14 +260,26 @@ impl<'h> Judge<'h> {
     }
 
     /// The paper's condition is kept where it admits a call that the new one does not.
-    fn inferred_verdict(&mut self, function: FunctionId, run: Run<'h>, paper: Verdict) -> Verdict {
+    fn inferred_verdict(
+        &mut self,
+        function: FunctionId,
+        run: Run<'h>,
+        paper: Verdict,
+        is_explained: bool,
+    ) -> Verdict {
         if !run.complete || self.machine.code.callee(function).instance {
             return paper;
         }
         let mut own = cubes::Cubes::of(&mut self.machine, &run.inputs, &run.hits);
+        let most_tests = match run.hits.iter().any(|hit| hit.summarised) {
+            _ if !is_explained => MOST_TESTS_TO_AVOID,
+            true => MOST_TESTS_OF_AN_ESTIMATE,
+            false => usize::MAX,
+        };
         let mut condition = own
             .as_mut()
-            .and_then(|cubes| cubes.condition(&mut self.machine, &run.inputs, &run.hits));
+            .and_then(|cubes| cubes.condition(&mut self.machine, &run.inputs, &run.hits))
+            .filter(|condition| condition.tests().len() <= most_tests);
         if let (Verdict::Conditional(theirs), Some(ours)) = (&paper, &condition)
             && !cubes::implies(&mut self.machine, &run.inputs, theirs, ours)
         {

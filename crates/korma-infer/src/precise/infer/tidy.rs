@@ -2,7 +2,7 @@
 
 use korma_base::{Literal, prelude};
 
-use super::cubes::{at_least, negated, places};
+use super::cubes::{at_least, negated};
 use crate::{Condition, Place, Quantity, Relation, Shape, Unit};
 
 /// `quantity` stands in the relation to the number, for a comparison of one quantity.
@@ -134,7 +134,7 @@ fn with_strings(mut parts: Vec<Condition>) -> Vec<Condition> {
             .map(|bound| bound.2)
     };
     let parameters: Vec<usize> =
-        parts.iter().flat_map(places).map(|place| place.parameter).collect();
+        parts.iter().flat_map(Condition::places).map(|place| place.parameter).collect();
     for parameter in parameters {
         let mut rest = Place::parameter(parameter);
         let Some(length @ 1..) =
@@ -159,7 +159,8 @@ fn with_strings(mut parts: Vec<Condition>) -> Vec<Condition> {
             )])
         });
         parts.retain(|part| {
-            places(part).is_empty() || places(part).iter().any(|place| place.parameter != parameter)
+            part.places().is_empty()
+                || part.places().iter().any(|place| place.parameter != parameter)
         });
         parts.insert(0, Condition::Matches { parameter, shape });
     }

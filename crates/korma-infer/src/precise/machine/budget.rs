@@ -51,8 +51,6 @@ pub enum Purpose {
     Action,
 }
 
-/// A run that cannot prove its function total gets only this fraction of the budget.
-pub const SHARE_WITHOUT_HOPE: u64 = 6;
 const STEPS_FOR_EACH_NODE: u64 = 40;
 const STEPS_FOR_A_CONDITION: u64 = 10_000;
 const STEPS_FOR_COUNTING: u64 = 2_000;
@@ -130,7 +128,7 @@ impl Machine<'_> {
     pub(super) fn step(&mut self) -> bool {
         self.budget.steps += 1;
         let steps = self.steps();
-        if steps > self.budget.limit / (2 * SHARE_WITHOUT_HOPE) {
+        if steps > self.without_hope(self.budget.limit) / 2 {
             self.reconsider_hope();
         }
         let limit = self.limit();
@@ -213,10 +211,15 @@ impl Machine<'_> {
         self.budget.reading += (size as u64).min(MOST_NODES_CHARGED) * STEPS_FOR_READING_A_NODE;
     }
 
+    /// What is left of a limit for a run that cannot prove its function total.
+    pub(super) fn without_hope(&self, limit: u64) -> u64 {
+        if self.relational { limit / 3 } else { limit / 6 }
+    }
+
     fn reconsider_hope(&mut self) {
         let Hope::Unless(function, suspects) = &self.hope else { return };
         if self.code.host.has_failing_call(*function, suspects) {
-            self.budget.limit /= SHARE_WITHOUT_HOPE;
+            self.budget.limit = self.without_hope(self.budget.limit);
             self.hope = Hope::None;
         } else {
             self.hope = Hope::Some;

@@ -180,6 +180,9 @@ impl Machine<'_> {
             {
                 self.call_by_finding(finding, arguments, origin, demand)
             }
+            Some(finding) if self.is_quicker_to_test(function, finding, arguments) => {
+                self.deliver_anything(demand)
+            }
             _ => self.visit(function, arguments, origin, demand),
         }
     }
@@ -303,7 +306,13 @@ impl Machine<'_> {
         if self.effort == Effort::Quick {
             let callee = self.code.callee(function);
             if origin.trusted {
-                return self.deliver_anything(demand);
+                // `s == ""` is as common a guard as `null s`, and ends at once.
+                let is_empty = |&position: &usize| self.is_empty_literal(arguments[position]);
+                let is_test = rule.is_predicate && earlier.is_none();
+                return match is_test && rule.matched.iter().any(is_empty) {
+                    true => self.unfold(function, arguments, origin, demand),
+                    false => self.deliver_anything(demand),
+                };
             }
             if callee.in_group && !callee.total {
                 return self.call_for_any_arguments(function, arguments, origin, demand);
@@ -440,6 +449,15 @@ impl Machine<'_> {
         }
     }
 
+    fn is_empty_literal(&self, cell: CellId) -> bool {
+        match &self.heap.cells[cell].content {
+            Content::Thunk(expr, _) => {
+                matches!(expr.kind, Kind::Build(Head::Builder(ConstructorId::NIL), ..))
+            }
+            _ => self.literal_length(cell) == Some(0),
+        }
+    }
+
     fn outermost_frame(&self, function: FunctionId, origin: Origin) -> Option<Id<Frame>> {
         let frames =
             std::iter::successors(origin.frame, |&frame| self.heap.frames[frame].origin.frame);
@@ -476,6 +494,21 @@ impl Machine<'_> {
         }
     }
 
+    /// A quick run cannot follow `xs !! 2` through its recursion, but may see its condition hold.
+    fn is_quicker_to_test(
+        &mut self,
+        function: FunctionId,
+        finding: &Finding,
+        arguments: &[CellId],
+    ) -> bool {
+        let Verdict::Conditional(condition) = &finding.judgement.verdict else { return false };
+        self.effort == Effort::Quick
+            && finding.numeric
+            && self.are_clean(arguments)
+            && self.code.rule(function).is_some_and(|rule| rule.calls_itself)
+            && self.split_by(condition, false, arguments).is_empty()
+    }
+
     /// Judges a call by what was found for arbitrary arguments.
     fn call_by_finding(
         &mut self,
@@ -506,7 +539,9 @@ impl Machine<'_> {
                 numeric: finding.numeric,
             };
             let (failure, trace) = (self.failures.intern(failure), call.then(&cause.chain));
-            let hit = |&world| Hit { failure, trace: trace.clone(), world, summarised: true };
+            let is_tested = cause.covered && !finding.merely_avoids(cause);
+            let hit =
+                |&world| Hit { failure, trace: trace.clone(), world, summarised: true, is_tested };
             self.hits.extend(worlds.iter().map(hit));
         }
         self.call_opaque(arguments, demand)

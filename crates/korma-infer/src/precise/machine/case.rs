@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use korma_base::Literal;
+use smallvec::SmallVec;
 
 use super::heap::{CellId, Scope, Value};
 use super::world::{Role, World};
@@ -17,10 +18,11 @@ const MOST_HOLES: usize = 64;
 
 /// A branch, or the default, with a world in which it is taken and the value that it matches.
 type Taken = (Option<usize>, World, Value);
+type Ways = SmallVec<[Taken; 2]>;
 
 impl Machine<'_> {
     pub(super) fn case(&mut self, case: &Case, scope: Scope, demand: Demand) -> Outcomes {
-        let mut taken = Vec::new();
+        let mut taken = Ways::new();
         for (world, value) in self.eval(&case.scrutinee, scope, Demand::Value) {
             self.worlds.go_to(world);
             self.select(case, self.latest(value), &mut taken);
@@ -84,7 +86,7 @@ impl Machine<'_> {
             _ => return None,
         };
         let candidates = self.candidates(shape, *allowed.first()?);
-        let left: Vec<_> =
+        let left: SmallVec<[_; 8]> =
             candidates.iter().copied().filter(|c| allowed.binary_search(c).is_ok()).collect();
         match left[..] {
             [] => None,
@@ -129,7 +131,7 @@ impl Machine<'_> {
     }
 
     /// The constructors of `relative`'s type that an open value may have.
-    fn candidates(&self, shape: ShapeId, relative: ConstructorId) -> Vec<ConstructorId> {
+    fn candidates(&self, shape: ShapeId, relative: ConstructorId) -> SmallVec<[ConstructorId; 8]> {
         let info = self.code.types.get(relative);
         match &self.shapes.get(shape).forms[..] {
             [Form::Any(_) | Form::List(_)] => {
@@ -165,7 +167,7 @@ impl Machine<'_> {
 
     /// A value of another type than the patterns comes from a join of unrelated calls. No run of a
     /// typed program has it here, so it takes no branch.
-    fn select(&mut self, case: &Case, value: Value, taken: &mut Vec<Taken>) {
+    fn select(&mut self, case: &Case, value: Value, taken: &mut Ways) {
         let relative = match case.branches.first() {
             Some((Pattern::Constructor(constructor, _), _)) => *constructor,
             Some((Pattern::Literal(_), _)) => return self.select_literal(case, value, taken),
@@ -180,7 +182,7 @@ impl Machine<'_> {
             Value::Open(_, shape) => shape,
             _ => return,
         };
-        let mut others = Vec::new();
+        let mut others = SmallVec::<[_; 8]>::new();
         for constructor in self.candidates(shape, relative) {
             match case.branch_for(constructor) {
                 None => others.push(constructor),
@@ -194,7 +196,7 @@ impl Machine<'_> {
         taken.extend(rest.map(|rest| (None, self.worlds.current(), rest)));
     }
 
-    fn select_literal(&mut self, case: &Case, value: Value, taken: &mut Vec<Taken>) {
+    fn select_literal(&mut self, case: &Case, value: Value, taken: &mut Ways) {
         let literals = || {
             case.branches.iter().enumerate().filter_map(|(index, branch)| match &branch.0 {
                 Pattern::Literal(literal) => Some((index, literal)),

@@ -206,7 +206,8 @@ impl Machine<'_> {
                     into.sources.add(subject, trace);
                     continue;
                 };
-                let hit = Hit { failure, trace, world: self.worlds.current(), summarised: true };
+                let world = self.worlds.current();
+                let hit = Hit { failure, trace, world, summarised: true, is_tested: false };
                 self.describe_hits(vec![hit], into);
             }
         }

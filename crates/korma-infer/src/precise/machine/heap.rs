@@ -179,6 +179,23 @@ pub struct Heap {
 }
 
 impl Heap {
+    /// Keeps the memory, since the next run is likely to need as much.
+    pub fn clear(&mut self) {
+        let Heap { cells, sums, closures, contexts, frames, traces, trials, .. } = self;
+        cells.0.clear();
+        sums.0.clear();
+        closures.0.clear();
+        contexts.0.clear();
+        frames.0.clear();
+        traces.0.clear();
+        trials.0.clear();
+        self.variables.0.clear();
+        self.lists.clear();
+        self.fields.clear();
+        self.checked.clear();
+        self.plain = None;
+    }
+
     pub fn cell(&mut self, content: Content, clean: bool) -> CellId {
         self.cells.add(Cell { content, clean })
     }

@@ -123,6 +123,7 @@ impl Machine<'_> {
         if self.heap.contexts[context].origin.trusted {
             return;
         }
+        let tests = self.worlds.tests(self.worlds.current());
         self.aside(|m| {
             let guard = m.heap.contexts[context].guards.iter().find(|guard| guard.0 == failure);
             if guard
@@ -132,12 +133,9 @@ impl Machine<'_> {
             {
                 let world = m.worlds.current();
                 let traces = m.traces_of(Subject::Failure(failure), context);
-                m.hits.extend(traces.into_iter().map(|trace| Hit {
-                    failure,
-                    trace,
-                    world,
-                    summarised: true,
-                }));
+                let is_tested = m.worlds.tests(world) > tests;
+                let hit = |trace| Hit { failure, trace, world, summarised: true, is_tested };
+                m.hits.extend(traces.into_iter().map(hit));
             }
         });
     }

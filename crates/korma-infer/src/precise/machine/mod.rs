@@ -33,7 +33,7 @@ mod world;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-pub use budget::{Effort, Hope, SHARE_WITHOUT_HOPE};
+pub use budget::{Effort, Hope};
 pub use probe::Inputs;
 pub use world::World;
 
@@ -69,6 +69,8 @@ pub struct Hit {
     pub world: World,
     /// It comes from a summary, so the world says less than the whole way to it.
     pub summarised: bool,
+    /// The world's last test is one that the failure itself depends on, not just the way to a call.
+    pub is_tested: bool,
 }
 
 pub struct Machine<'h> {
@@ -146,9 +148,10 @@ impl<'h> Machine<'h> {
     /// The group's code that has been read beyond `size_before` adds to the limit.
     pub fn start(&mut self, effort: Effort, limit: u64, size_before: usize) {
         self.effort = effort;
+        let limit = if matches!(self.hope, Hope::None) { self.without_hope(limit) } else { limit };
         self.budget = Budget::new(limit, size_before);
-        self.heap = Heap::default();
-        self.worlds = Worlds::new();
+        self.heap.clear();
+        self.worlds.clear();
         self.definitions = Definitions::default();
         self.hits.clear();
         self.has_met_capsule = false;
@@ -222,7 +225,7 @@ impl<'h> Machine<'h> {
                 numeric: false,
             };
             let (failure, world) = (self.failures.intern(failure), self.worlds.current());
-            self.hits.push(Hit { failure, trace, world, summarised: false });
+            self.hits.push(Hit { failure, trace, world, summarised: false, is_tested: true });
         }
     }
 

@@ -144,7 +144,7 @@ impl Machine<'_> {
     fn learn(&mut self, fact: Fact, role: Role) -> bool {
         match fact {
             Fact::Range(unknown, range) => self.worlds.assume_within(&unknown.into(), range, role),
-            Fact::Relation(constraint) => self.worlds.assume(constraint, role),
+            Fact::Relation(constraint) => self.worlds.assume(Rc::unwrap_or_clone(constraint), role),
             Fact::FloatRange(unknown, range) => self.assume_float_within(unknown, range, role),
             Fact::FloatOrder(a, b, order) => self.assume_order(a, b, order),
             Fact::Bind(cell, binding) => self.learn_binding(cell, binding, role),

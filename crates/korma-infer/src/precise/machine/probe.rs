@@ -117,7 +117,7 @@ impl<'h> Machine<'h> {
                 Fact::Range(unknown, range) => {
                     constraints.extend(range.constraints(&unknown.into()))
                 }
-                Fact::Relation(relation) => constraints.push(relation),
+                Fact::Relation(relation) => constraints.push(Constraint::clone(&relation)),
                 _ => {}
             }
         }
@@ -167,6 +167,27 @@ impl<'h> Machine<'h> {
             Fact::Relation(relation) => relation.sum.unknowns().all(is_input),
             _ => true,
         })
+    }
+
+    /// Whether the last test on the way to a world is one of the arguments, or of a number that
+    /// their integers bound.
+    pub fn ends_in_test_of_inputs(&mut self, world: World, inputs: &Inputs) -> bool {
+        let Findings { cells, quantities, .. } = self.findings(world, inputs);
+        let bears_on_inputs = |sum: &Sum| {
+            let near = self.worlds.neighbours(sum);
+            quantities.iter().any(|(unknown, quantity)| {
+                sum.factor(*unknown) != 0 || (quantity.unit == Unit::Int && near.contains(unknown))
+            })
+        };
+        let mut facts = self.worlds.facts(World::ROOT, world).into_iter().rev();
+        let last = facts.find_map(|(fact, role)| match fact {
+            _ if role == Role::Given => None,
+            Fact::Bind(cell, _) => self.heap.described(cell).map(|_| cells.contains(&cell)),
+            Fact::Range(unknown, _) => Some(bears_on_inputs(&unknown.into())),
+            Fact::Relation(relation) => Some(bears_on_inputs(&relation.sum)),
+            _ => None,
+        });
+        last != Some(false)
     }
 
     /// Whether integers can be found for all that a world says of the arguments.

@@ -33,7 +33,7 @@ pub enum Fact {
     Bind(CellId, Binding),
     Range(Unknown, Interval),
     /// A constraint on several unknowns, or one that excludes a single value.
-    Relation(Constraint),
+    Relation(Rc<Constraint>),
     FloatRange(Unknown, FloatRange),
     FloatOrder(Unknown, Unknown, Order),
     Returned(Returned),
@@ -79,6 +79,8 @@ pub struct Worlds {
     nodes: Vec<Node>,
     /// The way from the root to the current world.
     path: Vec<(World, Undo)>,
+    /// The worlds that are still to be entered on the way to another.
+    ahead: Vec<World>,
     bindings: Vec<Option<Binding>>,
     /// For each unknown: its range, and the worlds on the path whose relations mention it.
     unknowns: Vec<(Interval, SmallVec<[World; 2]>)>,
@@ -99,6 +101,7 @@ impl Worlds {
         Worlds {
             nodes: vec![Node { parent: World::ROOT, depth: 0, tests: 0, numeric: false, fact }],
             path: vec![(World::ROOT, Undo::Nothing)],
+            ahead: Vec::new(),
             bindings: Vec::new(),
             unknowns: Vec::new(),
             floats: FxHashMap::default(),
@@ -106,6 +109,16 @@ impl Worlds {
             returned: Vec::new(),
             work: std::cell::Cell::new(0),
         }
+    }
+
+    /// Leaves only the root.
+    pub fn clear(&mut self) {
+        self.go_to(World::ROOT);
+        self.nodes.truncate(1);
+        self.nodes[0].numeric = false;
+        self.unknowns.clear();
+        self.floats.clear();
+        self.work.set(0);
     }
 
     pub fn current(&self) -> World {
@@ -151,16 +164,11 @@ impl Worlds {
         facts
     }
 
-    pub fn go_to(&mut self, mut world: World) {
-        let mut ahead: SmallVec<[World; 16]> = SmallVec::new();
-        while !self.is_within(world) {
-            ahead.push(world);
-            world = self.node(world).parent;
+    #[inline]
+    pub fn go_to(&mut self, world: World) {
+        if world != self.current() {
+            self.travel_to(world);
         }
-        while self.current() != world {
-            self.step_back();
-        }
-        ahead.into_iter().rev().for_each(|world| self.step_into(world));
     }
 
     pub fn add(&mut self, fact: Fact, role: Role) {
@@ -301,7 +309,9 @@ impl Worlds {
     fn links(&self, unknown: Unknown) -> impl Iterator<Item = (World, &Constraint)> {
         let latest = self.unknowns[unknown.0 as usize].1.iter().rev().take(4 * MOST_RELATIONS);
         latest.filter_map(|&world| match &self.node(world).fact {
-            Fact::Relation(relation) if relation.sign != Sign::NotZero => Some((world, relation)),
+            Fact::Relation(relation) if relation.sign != Sign::NotZero => {
+                Some((world, &**relation))
+            }
             _ => None,
         })
     }
@@ -337,7 +347,7 @@ impl Worlds {
             return false;
         };
         let is_hole =
-            |world: &World| matches!(&self.node(*world).fact, Fact::Relation(c) if *c == hole);
+            |world: &World| matches!(&self.node(*world).fact, Fact::Relation(c) if **c == hole);
         relations.iter().any(is_hole)
     }
 
@@ -349,7 +359,7 @@ impl Worlds {
                 (unknown, Interval::new(constant.map(|c| -c), None))
             }
             (&[(unknown, -1)], Sign::NotNegative) => (unknown, Interval::new(None, constant)),
-            _ => return Fact::Relation(constraint),
+            _ => return Fact::Relation(Rc::new(constraint)),
         };
         Fact::Range(unknown, range.meet(self.unknowns[unknown.0 as usize].0))
     }
@@ -358,6 +368,18 @@ impl Worlds {
         &self.nodes[world.0 as usize]
     }
 
+    fn travel_to(&mut self, mut world: World) {
+        while !self.is_within(world) {
+            self.ahead.push(world);
+            world = self.node(world).parent;
+        }
+        (self.node(world).depth as usize + 1..self.path.len()).for_each(|_| self.step_back());
+        while let Some(world) = self.ahead.pop() {
+            self.step_into(world);
+        }
+    }
+
+    #[inline(always)]
     fn step_into(&mut self, world: World) {
         let undo = match &self.nodes[world.0 as usize].fact {
             Fact::Bind(cell, binding) => {
@@ -391,6 +413,7 @@ impl Worlds {
         self.path.push((world, undo));
     }
 
+    #[inline(always)]
     fn step_back(&mut self) {
         let Some((world, undo)) = self.path.pop() else { return };
         match (&self.nodes[world.0 as usize].fact, undo) {

@@ -11,7 +11,7 @@ pub struct Unknown(pub u32);
 
 /// `terms + constant`. The sums that stand for values are [small](Sum::is_small), so that a few
 /// of them can be added with `+` and `-` without overflow.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Sum {
     /// Ascending, and without zeros.
     pub terms: SmallVec<[(Unknown, i64); 2]>,
@@ -69,7 +69,13 @@ impl Sum {
     }
 
     pub fn plus(&self, constant: i64) -> Sum {
-        Sum { terms: self.terms.clone(), constant: self.constant + constant }
+        let terms = match self.terms[..] {
+            [] => SmallVec::new(),
+            [only] => SmallVec::from_buf_and_len([only; 2], 1),
+            [first, second] => SmallVec::from_buf([first, second]),
+            _ => SmallVec::from_slice(&self.terms),
+        };
+        Sum { terms, constant: self.constant + constant }
     }
 
     pub fn times(&self, factor: i64) -> Option<Sum> {
@@ -114,6 +120,13 @@ impl Sum {
             }
         }
         sum
+    }
+}
+
+// The derived one would copy the terms one by one.
+impl Clone for Sum {
+    fn clone(&self) -> Sum {
+        self.plus(0)
     }
 }
 
