@@ -61,6 +61,7 @@ impl Symbol {
         symbol
     }
 
+    #[inline]
     pub fn as_str(self) -> &'static str {
         self.0.text
     }
@@ -77,6 +78,7 @@ impl Symbol {
 }
 
 impl QName {
+    #[inline]
     pub fn new(module: Symbol, name: Symbol) -> QName {
         QName { module, name }
     }
@@ -100,6 +102,7 @@ impl QName {
 }
 
 impl PartialEq for Symbol {
+    #[inline]
     fn eq(&self, other: &Symbol) -> bool {
         std::ptr::eq(self.0, other.0)
     }
@@ -108,18 +111,21 @@ impl PartialEq for Symbol {
 impl Eq for Symbol {}
 
 impl Hash for Symbol {
+    #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
         state.write_u64(self.0.hash);
     }
 }
 
 impl Ord for Symbol {
+    #[inline]
     fn cmp(&self, other: &Symbol) -> Ordering {
         if self == other { Ordering::Equal } else { self.as_str().cmp(other.as_str()) }
     }
 }
 
 impl PartialOrd for Symbol {
+    #[inline]
     fn partial_cmp(&self, other: &Symbol) -> Option<Ordering> {
         Some(self.cmp(other))
     }

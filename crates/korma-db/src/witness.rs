@@ -33,7 +33,9 @@ struct Means<'a> {
 }
 
 const FIRST_MEANS: Means = Means { steps: Query::DEFAULT_STEPS, leads: &[] };
-const STEPS_OF_A_LATER_ROUND: u64 = 200_000;
+/// For a search that is unlikely to succeed, or that only adds to a witness.
+const SMALL_MEANS: Means = Means { steps: Query::DEFAULT_STEPS / 2, leads: &[] };
+const STEPS_OF_A_LATER_ROUND: u64 = 150_000;
 const LAST_ROUND: u8 = 2;
 
 #[salsa::tracked]
@@ -46,7 +48,8 @@ pub(crate) fn witness<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<Witne
 #[salsa::tracked]
 fn witness_in_round<'db>(db: &'db dyn Db, id: FunctionId<'db>, round: u8) -> Option<Witness> {
     let Some(earlier) = round.checked_sub(1) else {
-        return search_plainly(db, id, None, FIRST_MEANS);
+        let means = if only_inherits_doubt(db, id) { SMALL_MEANS } else { FIRST_MEANS };
+        return search_plainly(db, id, None, means);
     };
     witness_in_round(db, id, earlier).clone().or_else(|| {
         (!only_inherits_doubt(db, id)).then_some(())?;
@@ -64,7 +67,7 @@ pub(crate) fn witness_through<'db>(
     id: FunctionId<'db>,
     step: Step,
 ) -> Option<Witness> {
-    search_plainly(db, id, Some((id.qualified_name(db), step)), FIRST_MEANS)
+    search_plainly(db, id, Some((id.qualified_name(db), step)), SMALL_MEANS)
 }
 
 /// One for which the operation's `f'nonfail` holds.

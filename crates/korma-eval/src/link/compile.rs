@@ -80,7 +80,9 @@ impl Compiler<'_, '_> {
             Expr::List(items) => Code::List(self.operands(items.iter())),
             Expr::Comb(comb) => {
                 let code = self.comb(comb);
-                return self.add(code, comb.site);
+                let call = self.add(code, comb.site);
+                let Some(method) = self.method(comb, call) else { return call };
+                return self.add(method, comb.site);
             }
             Expr::Let(bindings, body) => {
                 let first_slot = self.bind(bindings.iter().map(|binding| binding.var)).start;
@@ -157,6 +159,43 @@ impl Compiler<'_, '_> {
                 let constructor = self.linker.constructor(comb.name, arity as usize);
                 Code::Partial { callee: Callee::Constructor(constructor), arity, arguments }
             }
+        }
+    }
+
+    /// A method is `m d = select (apply d ())`. Building the whole dictionary for each use would
+    /// take a quarter of all steps.
+    fn method(&self, comb: &flat::Comb, call: CodeId) -> Option<Code> {
+        let Code::Call(_, Run { start, len: 1 }) = self.linker.codes[call as usize] else {
+            return None;
+        };
+        let dictionary = self.linker.operands[start as usize];
+        matches!(self.linker.codes[dictionary as usize], Code::Var(_) | Code::Partial { .. })
+            .then_some(())?;
+        let (parameter, Expr::Comb(selection)) = self.unary_rule(comb.name)? else { return None };
+        let (CombKind::Call, [Expr::Comb(built)]) = (selection.kind, &selection.arguments[..])
+        else {
+            return None;
+        };
+        let (function, Expr::Comb(unit)) = application(built)? else { return None };
+        (*function == Expr::Var(parameter) && unit.name == prelude!("()")).then_some(())?;
+        let (subject, Expr::Case(case)) = self.unary_rule(selection.name)? else { return None };
+        let [flat::Branch { pattern: Pattern::Constructor(name, fields), body }] =
+            &case.branches[..]
+        else {
+            return None;
+        };
+        (case.scrutinee == Expr::Var(subject) && name.name.as_str().starts_with("_Dict#"))
+            .then_some(())?;
+        let field = fields.iter().position(|&field| *body == Expr::Var(field))? as u32;
+        Some(Code::Method { call, dictionary, field })
+    }
+
+    fn unary_rule(&self, function: flat::QName) -> Option<(Var, &Expr)> {
+        match &self.linker.program.function(function)?.body {
+            flat::Body::Rule { parameters, expr } if parameters.len() == 1 => {
+                Some((parameters[0], expr))
+            }
+            _ => None,
         }
     }
 

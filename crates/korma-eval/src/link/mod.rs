@@ -57,6 +57,12 @@ pub(crate) enum Code {
         arguments: Run,
     },
     Apply(CodeId, Run),
+    /// A call that selects a field of a dictionary, which it may be possible to skip.
+    Method {
+        call: CodeId,
+        dictionary: CodeId,
+        field: u32,
+    },
     Let {
         first_slot: u32,
         values: Run,
@@ -168,6 +174,29 @@ impl<'p> Linker<'p> {
         }
     }
 
+    /// The code of a dictionary's field and the slots that it needs, if `instance` is a function
+    /// that lacks only its `()` and then does nothing but build a dictionary.
+    #[inline]
+    pub fn field_of_instance(
+        &mut self,
+        instance: CodeId,
+        given: u32,
+        field: u32,
+    ) -> Option<(CodeId, u32)> {
+        let (Callee::Function(function), _) = self.callee(instance)? else { return None };
+        let Body::Rule { arity, slots, code, .. } = self.body(function) else { return None };
+        let Code::Case(scrutinee, case) = self.codes[code as usize] else { return None };
+        let &[(UNIT, body)] = &self.case(case).constructors[..] else { return None };
+        match (self.codes[scrutinee as usize], self.codes[body as usize]) {
+            (Code::Var(last), Code::Construct(_, fields))
+                if last == given && arity == given + 1 && field < fields.len =>
+            {
+                Some((self.operands[(fields.start + field) as usize], slots))
+            }
+            _ => None,
+        }
+    }
+
     pub fn function_name(&self, function: FunctionId) -> QName {
         self.functions[function as usize].0
     }
@@ -263,7 +292,7 @@ impl<'p> Linker<'p> {
             Code::Apply(first, operands) | Code::Let { body: first, values: operands, .. } => {
                 with(Some(first), operands)
             }
-            Code::Free { body, .. } => vec![body],
+            Code::Free { body, .. } | Code::Method { call: body, .. } => vec![body],
             Code::Or(left, right) => vec![left, right],
             Code::Case(scrutinee, case) => {
                 let case = self.case(case);

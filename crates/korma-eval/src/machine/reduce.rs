@@ -81,6 +81,9 @@ impl Machine<'_> {
                 self.push(Frame::Apply(arguments));
                 Ok(Control::Eval(function, env))
             }
+            Code::Method { call, dictionary, field } => {
+                Ok(self.select_method(dictionary, field, env).unwrap_or(Control::Eval(call, env)))
+            }
             Code::Let { first_slot, values, body } => {
                 for (slot, operand) in (first_slot..).zip(values.range()) {
                     let thunk = self.heap.add(Node::Thunk(self.linker.operands[operand], env));
@@ -97,9 +100,16 @@ impl Machine<'_> {
             Code::Or(..) => self.offer_choice(2),
             Code::Case(scrutinee, case) => {
                 if let Code::Var(slot) = self.linker.codes[scrutinee as usize] {
-                    let (_, node) = self.heap.follow(self.heap.variable(env, slot));
-                    if let Node::Data(constructor, fields) = node {
-                        return self.select(code, case, env, constructor, fields);
+                    match self.heap.follow(self.heap.variable(env, slot)) {
+                        (_, Node::Data(constructor, fields)) => {
+                            return self.select(code, case, env, constructor, fields);
+                        }
+                        (at, Node::Thunk(delayed, its_env)) => {
+                            self.push(Frame::Case(code, env));
+                            self.begin_update(at);
+                            return Ok(Control::Eval(delayed, its_env));
+                        }
+                        _ => {}
                     }
                 }
                 self.push(Frame::Case(code, env));
@@ -107,6 +117,27 @@ impl Machine<'_> {
             }
             Code::Failed => self.fail(Why::Failed, code, env),
         }
+    }
+
+    /// Goes straight to the field of an instance's dictionary, if the instance is at hand.
+    #[inline]
+    fn select_method(&mut self, dictionary: CodeId, field: u32, env: Env) -> Option<Control> {
+        let (instance, named_in, held) = match self.linker.codes[dictionary as usize] {
+            Code::Partial { arguments, .. } => (dictionary, env, self.delay_all(arguments, env)),
+            Code::Var(slot) => match self.heap.follow(self.heap.variable(env, slot)).1 {
+                Node::Partial { code, env, start, len } => {
+                    (code, env, Run { start, len: len.into() })
+                }
+                _ => return None,
+            },
+            _ => return None,
+        };
+        let (code, slots) = self.linker.field_of_instance(instance, held.len, field)?;
+        let unit = self.heap.add(Node::constant(UNIT));
+        let called = self.heap.add_slots(&[named_in, instance]).start;
+        self.heap.slots.extend_from_within(held.range());
+        self.heap.slots.resize((called + ENV_HEADER + slots) as usize, unit);
+        Some(Control::Eval(code, called))
     }
 
     /// Puts the values of some operands, unevaluated, into new slots.

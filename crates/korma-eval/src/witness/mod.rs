@@ -86,7 +86,7 @@ impl Lead {
 }
 
 impl Query<'_> {
-    pub const DEFAULT_STEPS: u64 = 120_000;
+    pub const DEFAULT_STEPS: u64 = 90_000;
 
     pub fn new(operation: QName) -> Query<'static> {
         let steps = Query::DEFAULT_STEPS;

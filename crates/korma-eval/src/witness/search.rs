@@ -112,7 +112,7 @@ const SHARE_OF_A_STRETCH: u64 = 3;
 /// With fewer kinds of move than this, combining them is likely to pay.
 const FEW_KINDS: usize = 64;
 /// A longer run pauses at its next decision.
-const STEPS_PER_TURN: u64 = 30_000;
+const STEPS_PER_TURN: u64 = 22_000;
 /// What the search's own work on an event costs, in steps of the machine.
 const STEPS_PER_EVENT: u64 = 12;
 /// The most decisions in one run, which bounds the size of a witness.

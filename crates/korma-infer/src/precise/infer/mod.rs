@@ -125,7 +125,9 @@ impl<'h> Judge<'h> {
     fn best_run(&mut self, function: FunctionId) -> Run<'h> {
         let quick = self.run(function, Effort::Quick, &[]);
         let is_hopeless = quick.hits.iter().any(|hit| self.is_hopeless(hit));
-        let is_inherited = |hit: &Hit| self.machine.failures.get(hit.failure).inherited;
+        let is_inherited = |hit: &Hit| {
+            self.machine.failures.get(hit.failure).inherited || self.is_fault_of_callee(hit)
+        };
         if quick.is_proof()
             || (is_hopeless && quick.hits.iter().all(is_inherited))
             || !self.is_written(function)
@@ -179,18 +181,27 @@ impl<'h> Judge<'h> {
 
     /// Whether a failure comes from a function without a condition that no run would visit.
     fn is_hopeless(&self, hit: &Hit) -> bool {
-        let functions =
-            hit.trace.steps.iter().filter_map(|step| self.machine.code.known(step.function));
-        let mut findings = functions.filter_map(|function| {
-            let callee = self.machine.code.callee(function);
-            Some((function, callee.finding.filter(|_| self.is_written(function))?))
-        });
+        let is_beyond =
+            |(function, finding)| self.machine.is_beyond(Effort::Thorough, function, finding);
         self.machine.failures.get(hit.failure).inherited
             && !self.machine.has_met_capsule
-            && findings.any(|(function, finding)| {
-                finding.judgement.verdict == Verdict::Failing
-                    && self.machine.is_beyond(Effort::Thorough, function, finding)
-            })
+            && self.failing_callees(hit).any(is_beyond)
+    }
+
+    /// Whether a function without a condition has the same failure by itself.
+    fn is_fault_of_callee(&self, hit: &Hit) -> bool {
+        let mut causes = self.failing_callees(hit).flat_map(|it| &it.1.judgement.causes);
+        causes.any(|cause| cause.chain.last() == hit.trace.steps.last())
+    }
+
+    /// The written functions on the way to a failure that have no condition.
+    fn failing_callees(&self, hit: &Hit) -> impl Iterator<Item = (FunctionId, &'h Finding)> {
+        hit.trace.steps.iter().filter_map(|step| {
+            let function =
+                self.machine.code.known(step.function).filter(|&f| self.is_written(f))?;
+            let finding = self.machine.code.callee(function).finding?;
+            (finding.judgement.verdict == Verdict::Failing).then_some((function, finding))
+        })
     }
 
     /// A failure that has survived many callers is not worth following down again for the next.

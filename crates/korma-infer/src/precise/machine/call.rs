@@ -1,15 +1,12 @@
-//! Calls: which are skipped, which unfolded, and which summarised.
+//! Calls: which are skipped, and which unfolded.
 
 use korma_flatcurry::Primitive;
 
 use super::budget::{Effort, Purpose};
 use super::heap::{CellId, CellList, Closure, Content, Frame, Id, Origin, Scope, Value};
 use super::{Demand, Hit, Machine, Outcomes};
-use crate::precise::code::{Callee, ConstructorId, Expr, FunctionId, Kind, Parameter, Rule};
+use crate::precise::code::{Callee, FunctionId, Kind, Parameter, Rule};
 use crate::precise::domain::{Form, Head};
-use crate::precise::failure::Failure;
-use crate::precise::{Finding, Prospect};
-use crate::{Cause, Verdict};
 
 /// How many frames are searched for an earlier call of the same function.
 const NEAREST_FRAMES: usize = 48;
@@ -19,10 +16,6 @@ const DEEPEST_UNFOLDING: u32 = 8;
 const MOST_UNFOLDED: usize = 600;
 /// A function of at most this many nodes costs less to unfold than to summarise.
 const SMALL: usize = 24;
-/// How often a recursive function is unfolded along an argument that is written out.
-const MOST_UNROLLINGS: u32 = 20;
-/// How many failures a call inherits from a function of another module, where all are reported.
-const MOST_FOREIGN_CAUSES: usize = 4;
 
 impl Machine<'_> {
     /// Gives a constructor or a function its arguments, of which there may be too few or too many.
@@ -290,90 +283,7 @@ impl Machine<'_> {
         is_settled.then(Outcomes::new)
     }
 
-    /// Calls a function that is not simply unfolded. `earlier` is the first frame of it on the way here.
-    pub(super) fn recur(
-        &mut self,
-        function: FunctionId,
-        rule: &Rule,
-        arguments: &[CellId],
-        origin: Origin,
-        earlier: Option<Id<Frame>>,
-        demand: Demand,
-    ) -> Outcomes {
-        if rule.counts && origin.trusted {
-            return self.count(function, rule, arguments, origin);
-        }
-        if self.effort == Effort::Quick {
-            let callee = self.code.callee(function);
-            if origin.trusted {
-                // `s == ""` is as common a guard as `null s`, and ends at once.
-                let is_empty = |&position: &usize| self.is_empty_literal(arguments[position]);
-                let is_test = rule.is_predicate && earlier.is_none();
-                return match is_test && rule.matched.iter().any(is_empty) {
-                    true => self.unfold(function, arguments, origin, demand),
-                    false => self.deliver_anything(demand),
-                };
-            }
-            if callee.in_group && !callee.total {
-                return self.call_for_any_arguments(function, arguments, origin, demand);
-            }
-        }
-        if let Some(outcomes) = self.summarise_fused(function, rule, arguments, origin, demand) {
-            return outcomes;
-        }
-        let go_on = |m: &mut Self| {
-            if m.should_unroll(function, rule, arguments, origin, earlier) {
-                m.unfold(function, arguments, origin, demand)
-            } else {
-                m.summarise(function, arguments, origin, demand)
-            }
-        };
-        let Some(&strict) = rule.strict.and_then(|position| arguments.get(position)) else {
-            return go_on(self);
-        };
-        let values = self.sparingly(|m| m.force_as_argument(strict));
-        self.then(values, |m, _| go_on(m))
-    }
-
-    /// Guards on `length` are so common that it is summarised exactly at any effort. That costs
-    /// little, since the elements cannot matter to it.
-    fn count(
-        &mut self,
-        function: FunctionId,
-        rule: &Rule,
-        arguments: &[CellId],
-        origin: Origin,
-    ) -> Outcomes {
-        let lists = rule
-            .strict
-            .map(|position| self.sparingly(|m| m.force_as_argument(arguments[position])));
-        self.then(lists.unwrap_or_default(), |m, _| {
-            m.exactly(|m| m.summarise(function, arguments, origin, Demand::Value))
-        })
-    }
-
-    /// One summary for each function keeps the work on a large group in proportion to its size.
-    fn call_for_any_arguments(
-        &mut self,
-        function: FunctionId,
-        arguments: &[CellId],
-        origin: Origin,
-        demand: Demand,
-    ) -> Outcomes {
-        let unknown: CellList = arguments.iter().map(|_| self.anything()).collect();
-        self.escaping(|m| _ = m.aside(|m| m.summarise(function, &unknown, origin, Demand::Safety)));
-        self.call_opaque(arguments, demand)
-    }
-
-    fn force_as_argument(&mut self, cell: CellId) -> Outcomes {
-        if self.is_clean(cell) {
-            self.optionally(Purpose::Description, |m| m.force(cell))
-        } else {
-            self.force(cell)
-        }
-    }
-
-    fn may_unfold(&mut self, function: FunctionId, rule: &Rule, origin: Origin) -> bool {
+    pub(super) fn may_unfold(&mut self, function: FunctionId, rule: &Rule, origin: Origin) -> bool {
         let callee = self.code.callee(function);
         let deepest = if self.effort == Effort::Quick || self.code.is_large_group {
             0
@@ -400,64 +310,6 @@ impl Machine<'_> {
         *unfolded <= MOST_UNFOLDED + rule.size
     }
 
-    /// A recursive function is unfolded along a list that is written out. If it may fail, or if
-    /// a second list may, it is unfolded once in any case: `zip xs (tail xs)` needs that.
-    fn should_unroll(
-        &mut self,
-        function: FunctionId,
-        rule: &Rule,
-        arguments: &[CellId],
-        origin: Origin,
-        earlier: Option<Id<Frame>>,
-    ) -> bool {
-        if self.effort == Effort::Quick || !rule.calls_itself {
-            return false;
-        }
-        let mut matched = rule.matched.iter().filter_map(|&position| arguments.get(position));
-        let is_written_out = matched.any(|&cell| self.is_written_out(cell, function));
-        let Some(earlier) = earlier else {
-            let mut later = rule.matched.iter().filter(|&&position| Some(position) != rule.strict);
-            let may_fail = (!origin.trusted && !self.code.callee(function).total)
-                || later.any(|&position| !self.is_clean(arguments[position]));
-            return (is_written_out || may_fail) && self.may_unfold(function, rule, origin);
-        };
-        let unrolled = &mut self.heap.frames[earlier].unrolled;
-        *unrolled += u32::from(is_written_out);
-        is_written_out && *unrolled <= MOST_UNROLLINGS
-    }
-
-    /// Whether a cell is a list or a tree whose first constructor was not made by `function` itself.
-    fn is_written_out(&self, cell: CellId, function: FunctionId) -> bool {
-        let is_recursive = |c: ConstructorId| c.is_list() || self.code.types.get(c).recursive;
-        if let Some(length) = self.literal_length(cell) {
-            return length <= MOST_UNROLLINGS as usize;
-        }
-        match (&self.heap.cells[cell].content, self.value_of(cell)) {
-            (Content::Described(_), _) => false,
-            (Content::Thunk(expr, scope), _)
-                if let Kind::Build(Head::Builder(constructor), ..) = expr.kind =>
-            {
-                is_recursive(constructor)
-                    && self.heap.frames[scope.frame].function != function
-                    && (!constructor.is_list() || is_whole_list(expr))
-            }
-            (_, Some(Value::Data(constructor, fields))) => {
-                let is_known = |&field: &CellId| self.heap.described(field).is_none();
-                is_recursive(constructor) && self.heap.slice(fields).iter().all(is_known)
-            }
-            _ => false,
-        }
-    }
-
-    fn is_empty_literal(&self, cell: CellId) -> bool {
-        match &self.heap.cells[cell].content {
-            Content::Thunk(expr, _) => {
-                matches!(expr.kind, Kind::Build(Head::Builder(ConstructorId::NIL), ..))
-            }
-            _ => self.literal_length(cell) == Some(0),
-        }
-    }
-
     fn outermost_frame(&self, function: FunctionId, origin: Origin) -> Option<Id<Frame>> {
         let frames =
             std::iter::successors(origin.frame, |&frame| self.heap.frames[frame].origin.frame);
@@ -469,82 +321,6 @@ impl Machine<'_> {
 
     fn depth(&self, origin: Origin) -> u32 {
         origin.frame.map_or(0, |frame| self.heap.frames[frame].depth)
-    }
-
-    /// A lifted function is part of the one that is being judged, and a capsule needs to know
-    /// where failures go, so both are visited as long as the budget allows.
-    fn is_too_hard(&self, function: FunctionId, finding: &Finding) -> bool {
-        let is_own_part = self.code.callee(function).local && !self.judges_a_part;
-        let is_encapsulated = self.activation.capsules > 0 && self.effort == Effort::Thorough;
-        if (is_own_part && !self.is_nearly_exhausted()) || is_encapsulated {
-            return false;
-        }
-        self.is_beyond(self.effort, function, finding)
-    }
-
-    /// Whether a run of this effort leaves the function unvisited.
-    pub fn is_beyond(&self, effort: Effort, function: FunctionId, finding: &Finding) -> bool {
-        let is_foreign = self.code.callee(function).name.module != self.code.module;
-        match finding.prospect {
-            Prospect::Certain if effort == Effort::Thorough => false,
-            Prospect::None => true,
-            Prospect::Faint if is_foreign => finding.steps() > effort.revisit_limit() / 2,
-            _ if is_foreign || effort == Effort::Quick => finding.steps() > effort.revisit_limit(),
-            _ => finding.steps() > effort.revisit_limit() * 4,
-        }
-    }
-
-    /// A quick run cannot follow `xs !! 2` through its recursion, but may see its condition hold.
-    fn is_quicker_to_test(
-        &mut self,
-        function: FunctionId,
-        finding: &Finding,
-        arguments: &[CellId],
-    ) -> bool {
-        let Verdict::Conditional(condition) = &finding.judgement.verdict else { return false };
-        self.effort == Effort::Quick
-            && finding.numeric
-            && self.are_clean(arguments)
-            && self.code.rule(function).is_some_and(|rule| rule.calls_itself)
-            && self.split_by(condition, false, arguments).is_empty()
-    }
-
-    /// Judges a call by what was found for arbitrary arguments.
-    fn call_by_finding(
-        &mut self,
-        finding: &Finding,
-        arguments: &[CellId],
-        origin: Origin,
-        demand: Demand,
-    ) -> Outcomes {
-        let worlds = match &finding.judgement.verdict {
-            Verdict::Conditional(condition) => self.split_by(condition, false, arguments),
-            _ => vec![self.worlds.current()],
-        };
-        let call = self.trace(origin);
-        let is_foreign = |cause: &Cause| {
-            cause.chain.first().is_none_or(|step| step.function.module != self.code.module)
-        };
-        let count = if finding.judgement.causes.first().is_some_and(is_foreign) {
-            MOST_FOREIGN_CAUSES
-        } else {
-            usize::MAX
-        };
-        for cause in finding.judgement.causes.iter().take(count) {
-            let failure = Failure {
-                place: cause.chain.last().copied(),
-                lack: cause.lack.clone(),
-                escaped: true,
-                inherited: true,
-                numeric: finding.numeric,
-            };
-            let (failure, trace) = (self.failures.intern(failure), call.then(&cause.chain));
-            let is_tested = cause.covered && !finding.merely_avoids(cause);
-            let hit =
-                |&world| Hit { failure, trace: trace.clone(), world, summarised: true, is_tested };
-            self.hits.extend(worlds.iter().map(hit));
-        }
-        self.call_opaque(arguments, demand)
     }
 
     /// The function or constructor that a cell applies, with all its arguments.
@@ -567,14 +343,5 @@ impl Machine<'_> {
 
         all.extend(arguments.iter().map(|argument| self.delay(argument, scope)));
         Some((head, all, origin))
-    }
-}
-
-fn is_whole_list(expr: &Expr) -> bool {
-    match &expr.kind {
-        Kind::Build(Head::Builder(constructor), fields, _) if constructor.is_list() => {
-            fields.last().is_none_or(|rest| is_whole_list(rest))
-        }
-        kind => matches!(kind, Kind::Text(_) | Kind::Items(_)),
     }
 }

@@ -11,6 +11,8 @@
 //! only as long as the [budget](budget) allows.
 
 mod arithmetic;
+mod assume;
+mod atoms;
 mod budget;
 mod call;
 mod case;
@@ -19,12 +21,14 @@ mod describe;
 mod eval;
 mod floats;
 mod heap;
+mod inherit;
 mod instantiate;
 mod measure;
 mod paths;
 mod primitive;
 mod probe;
 mod recheck;
+mod recur;
 mod repeat;
 mod smt;
 mod summary;

@@ -4,6 +4,8 @@
 //! eliminates an unknown by substitution. Whatever is too large to go on with is dropped, so the
 //! result is implied by the input but may be weaker.
 
+use smallvec::SmallVec;
+
 use super::{Constraint, Interval, Sign, Sum, Unknown};
 
 const MOST_CONSTRAINTS: usize = 48;
@@ -72,7 +74,7 @@ fn cheapest(system: &[Constraint], keep: impl Fn(Unknown) -> bool) -> Option<Unk
     if let Some(term) = terms(Sign::Zero).min_by_key(|term| term.1.abs()) {
         return Some(term.0);
     }
-    let mut counts: Vec<(Unknown, [usize; 2])> = Vec::new();
+    let mut counts: SmallVec<[(Unknown, [usize; 2]); 12]> = SmallVec::new();
     for &(unknown, factor) in terms(Sign::NotNegative) {
         let index = counts.iter().position(|count| count.0 == unknown).unwrap_or_else(|| {
             counts.push((unknown, [0, 0]));
@@ -85,7 +87,8 @@ fn cheapest(system: &[Constraint], keep: impl Fn(Unknown) -> bool) -> Option<Unk
 }
 
 fn eliminate(mut system: Vec<Constraint>, unknown: Unknown) -> Option<Vec<Constraint>> {
-    let involved: Vec<_> = system.extract_if(.., |c| c.sum.factor(unknown) != 0).collect();
+    let involved: SmallVec<[_; 8]> =
+        system.extract_if(.., |c| c.sum.factor(unknown) != 0).collect();
     let mut cancel = |kept: &Constraint, other: &Constraint| {
         let (own, foreign) = (kept.sum.factor(unknown), other.sum.factor(unknown));
         match Sum::combine(&kept.sum, foreign.abs(), &other.sum, -own * foreign.signum()) {
