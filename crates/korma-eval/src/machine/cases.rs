@@ -36,6 +36,16 @@ impl Machine<'_> {
         }
     }
 
+    /// The branches that were taken for the first time since the last call.
+    pub fn take_new_branches(&mut self) -> Vec<CodeId> {
+        std::mem::take(&mut self.new_branches)
+    }
+
+    pub fn forget_branches(&mut self) {
+        self.reached.clear();
+        self.new_branches.clear();
+    }
+
     /// Threads that can go on do so first, since they may fail whatever is chosen.
     pub(super) fn offer_choice(&mut self, count: u32) -> Step {
         self.let_woken_thread_run().ok_or(Event::Choice(count))
@@ -57,10 +67,10 @@ impl Machine<'_> {
                 for (slot, field) in (first..).zip(fields.range()) {
                     self.heap.slots[slot] = self.heap.slots[field];
                 }
-                Ok(Control::Eval(body, env))
+                Ok(self.take_branch(body, env))
             }
             (Some(_), _) => Err(Event::Unsupported(None)),
-            (None, Some(default)) => Ok(Control::Eval(default, env)),
+            (None, Some(default)) => Ok(self.take_branch(default, env)),
             (None, None) => {
                 let value =
                     Term::Constructor(self.linker.constructor_name(constructor), Vec::new());
@@ -98,6 +108,21 @@ impl Machine<'_> {
             }
             _ => self.inspect_literal(code, case, env, at),
         }
+    }
+
+    #[inline(always)]
+    fn take_branch(&mut self, body: CodeId, env: Env) -> Control {
+        if self.reached.get(body as usize) != Some(&true) {
+            self.note_new_branch(body);
+        }
+        Control::Eval(body, env)
+    }
+
+    #[cold]
+    fn note_new_branch(&mut self, body: CodeId) {
+        self.reached.resize(self.linker.codes.len(), false);
+        self.reached[body as usize] = true;
+        self.new_branches.push(body);
     }
 
     fn inspect_literal(&mut self, code: CodeId, case: u32, env: Env, value: Ref) -> Step {

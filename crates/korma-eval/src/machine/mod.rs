@@ -58,6 +58,9 @@ pub(crate) struct Machine<'p> {
     facts: Vec<unknowns::Fact>,
     /// The unifications that had a solution on some branch. Going back does not undo this.
     solved: FxHashSet<u32>,
+    /// By its code, whether a branch has been taken. Going back does not undo this either.
+    reached: Vec<bool>,
+    new_branches: Vec<CodeId>,
 }
 
 /// Why the machine stopped.
@@ -201,6 +204,8 @@ impl<'p> Machine<'p> {
             faults: Vec::new(),
             facts: Vec::new(),
             solved: FxHashSet::default(),
+            reached: Vec::new(),
+            new_branches: Vec::new(),
         }
     }
 

@@ -48,6 +48,16 @@ const NO_FACT: u32 = u32::MAX;
 /// Leaves room to add a shift without overflow.
 const LARGEST: i64 = i64::MAX / 2;
 
+impl Relation {
+    pub fn holds(self, value: i64, bound: i64) -> bool {
+        match self {
+            Relation::Equal => value == bound,
+            Relation::AtMost => value <= bound,
+            Relation::AtLeast => value >= bound,
+        }
+    }
+}
+
 impl Machine<'_> {
     pub fn add_unknown(&mut self, id: u32, is_char: bool) -> Ref {
         let mut fact = NO_FACT;

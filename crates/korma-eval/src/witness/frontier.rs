@@ -47,6 +47,14 @@ impl Frontier {
         self.groups.len()
     }
 
+    /// Forgets the moves, but not their kinds.
+    pub fn clear(&mut self) {
+        self.queue.clear();
+        for group in &mut self.groups {
+            *group = Group { taken: group.taken.min(1), weight: group.weight, ..Group::default() };
+        }
+    }
+
     pub fn note_taken(&mut self, id: GroupId) {
         self.groups[id].taken += 1;
     }

@@ -10,6 +10,7 @@
 
 mod answers;
 mod candidate;
+mod focus;
 mod forms;
 mod frontier;
 mod holes;

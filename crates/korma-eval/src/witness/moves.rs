@@ -16,6 +16,7 @@ use crate::heap::{Node, Ref};
 use crate::link::{Code, CodeId, ConstructorId, FALSE, TRUE};
 use crate::machine::{Comparison, Demand, Event, Relation};
 
+/// It names no node of the heap, which may have another place when the move is made again.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Move {
     /// An alternative of the program's own choice.
@@ -27,7 +28,7 @@ pub(super) enum Move {
     /// Starts a string with the one that it is compared with.
     Spell(HoleId),
     /// Gives an unknown number its value.
-    Set(Ref, Node),
+    Set(Node),
     /// Answers a comparison.
     Assume(bool),
     /// Goes on with one of the functions or actions in the result.
@@ -183,8 +184,7 @@ impl Search<'_, '_> {
             }
         };
         let distinct = nodes.iter().enumerate().filter(|&(at, node)| !nodes[..at].contains(node));
-        let offer =
-            |(n, (_, &node))| Offer { cost: 4 * n, ..Offer::new(Move::Set(unknown, node), n) };
+        let offer = |(n, (_, &node))| Offer { cost: 4 * n, ..Offer::new(Move::Set(node), n) };
         (0..).zip(distinct).map(offer).collect()
     }
 
@@ -212,21 +212,27 @@ impl Search<'_, '_> {
         let plainest = numbers(self.machine, unknown, scalar).next().unwrap_or(bound);
         let is_line_end =
             scalar == Scalar::Char && bound == i64::from(b'\n') && self.call.progress.reads_chars;
-        let holds_plainly = match relation {
-            Relation::Equal => plainest == bound || is_line_end,
-            Relation::AtMost => plainest <= bound,
-            Relation::AtLeast => plainest >= bound,
-        };
+        let holds_plainly =
+            relation.holds(plainest, bound) || (relation == Relation::Equal && is_line_end);
         // Tests such as `isSpace` list many characters that have the effect of a common one.
-        let is_common = (0x20..0x7f).contains(&bound) || bound == i64::from(b'\n');
-        let is_rare = scalar == Scalar::Char && relation == Relation::Equal && !is_common;
+        let is_rare = scalar == Scalar::Char && relation == Relation::Equal && !is_common(bound);
         let offer = |holds: bool| {
             let mut offer = Offer::new(Move::Assume(holds), relation as u32 * 2 + u32::from(holds));
             offer.key.value = if is_rare { -1 } else { bound };
-            offer.cost = if is_rare { COST_OF_A_RARE_CHAR } else { 1 };
+            let is_odd = scalar == Scalar::Char && !self.leaves_common_char(comparison, holds);
+            offer.cost = if is_rare || is_odd { COST_OF_A_RARE_CHAR } else { 1 };
             Offer { urgency: self.urgency_of_answer(bound, holds), ..offer }
         };
         [holds_plainly, !holds_plainly].map(offer).into_iter().collect()
+    }
+
+    fn leaves_common_char(&self, comparison: Comparison, holds: bool) -> bool {
+        let Comparison { unknown, relation, bound } = comparison;
+        let (low, high) = self.machine.range(unknown);
+        let ends = [low.max(0x20), high.min(0x7e), bound, i64::from(b'\n')];
+        let mut common = ends.into_iter().filter(|&code| is_common(code));
+        common
+            .any(|code| relation.holds(code, bound) == holds && self.machine.admits(unknown, code))
     }
 
     fn urgency_of_answer(&mut self, bound: i64, holds: bool) -> Urgency {
@@ -269,7 +275,7 @@ impl Search<'_, '_> {
         }
     }
 
-    fn leads_to_hint(&mut self, code: CodeId) -> bool {
+    pub fn leads_to_hint(&mut self, code: CodeId) -> bool {
         let Some(place) = self.machine.linker.place(code) else { return false };
         if !self.hints.functions.contains(&place.function) {
             return false;
@@ -287,6 +293,10 @@ impl Search<'_, '_> {
         self.hints.codes.insert(code, leads);
         leads
     }
+}
+
+fn is_common(code: i64) -> bool {
+    (0x20..0x7f).contains(&code) || code == i64::from(b'\n')
 }
 
 /// The sites that the search steers towards.

@@ -37,10 +37,16 @@ pub(super) struct Search<'a, 'p> {
     /// The steps that are left.
     pub fuel: u64,
     /// All moves that were ever offered.
-    tree: Vec<Edge>,
+    pub tree: Vec<Edge>,
+    /// The latest move of the present run.
+    last_edge: EdgeId,
+    /// That of the run which came nearest to a hint.
+    nearest: EdgeId,
+    /// Whether the search [keeps near](super::focus) that run.
+    is_focused: bool,
     /// The decisions of the present run.
     path: Vec<Decision>,
-    frontier: Frontier,
+    pub frontier: Frontier,
     guide: Guide,
 }
 
@@ -73,20 +79,23 @@ pub(super) enum Stage {
     Result,
 }
 
-type EdgeId = u32;
+pub(super) type EdgeId = u32;
 
 const ROOT: EdgeId = EdgeId::MAX;
 
 #[derive(Clone, Copy)]
-struct Edge {
+pub(super) struct Edge {
     /// The move before it.
-    parent: EdgeId,
+    pub parent: EdgeId,
     /// How many moves come before it.
     depth: u32,
     action: Move,
     mark: Mark,
+    pub group: GroupId,
+    pub cost: u32,
     /// The costs of this move and of those before it.
-    size: u32,
+    pub size: u32,
+    pub is_taken: bool,
 }
 
 /// The state at an event that has several moves.
@@ -145,6 +154,9 @@ impl<'a, 'p> Search<'a, 'p> {
             fitting,
             fuel,
             tree,
+            last_edge: ROOT,
+            nearest: ROOT,
+            is_focused: false,
             path,
             frontier,
             guide,
@@ -154,8 +166,19 @@ impl<'a, 'p> Search<'a, 'p> {
     pub fn run(mut self) -> Option<Witness> {
         let (parameters, _) = self.forms.typing.types.split(self.usage.ty, usize::MAX);
         parameters.iter().all(|&ty| self.forms.has_values(ty)).then_some(())?;
-        let mut next = ROOT;
-        let (mut kinds, mut fuel_at_discovery) = (0, self.fuel);
+        self.machine.forget_branches();
+        self.explore(ROOT).or_else(|| {
+            (self.fuel > 0 && self.frontier.kinds() < FEW_KINDS).then_some(())?;
+            self.is_focused = true;
+            self.focus_on(self.nearest);
+            let next = self.frontier.pop()?;
+            self.explore(next)
+        })
+    }
+
+    /// Makes runs, beginning with one through `next`, as long as they reach something new.
+    fn explore(&mut self, mut next: EdgeId) -> Option<Witness> {
+        let (mut kinds, mut fuel_at_discovery) = (self.frontier.kinds(), self.fuel);
         while self.fuel > 0 && fuel_at_discovery - self.fuel < self.patience() {
             if let Some(candidate) = self.run_through(next).and_then(|f| self.candidate(f)) {
                 self.path.clear();
@@ -163,7 +186,14 @@ impl<'a, 'p> Search<'a, 'p> {
                     return Some(witness);
                 }
             }
-            if self.frontier.kinds() > kinds {
+            let is_nearer = self.frontier.kinds() < FEW_KINDS && self.has_come_nearer();
+            if is_nearer {
+                self.nearest = self.last_edge;
+                if self.is_focused {
+                    self.focus_on(self.nearest);
+                }
+            }
+            if is_nearer || self.frontier.kinds() > kinds {
                 (kinds, fuel_at_discovery) = (self.frontier.kinds(), self.fuel);
             }
             next = self.frontier.pop()?;
@@ -184,6 +214,7 @@ impl<'a, 'p> Search<'a, 'p> {
     fn patience(&self) -> u64 {
         let steps = self.query.steps.max(Query::DEFAULT_STEPS);
         match (self.frontier.kinds() < FEW_KINDS, self.query.leads) {
+            _ if self.is_focused => steps / 2,
             (true, _) => steps / 4,
             (false, [_, ..]) => steps / 6,
             (false, []) => steps / 12,
@@ -213,6 +244,7 @@ impl<'a, 'p> Search<'a, 'p> {
                     self.decide(event, last, has_had_its_turn)?
                 }
             };
+            (self.tree[last as usize].is_taken, self.last_edge) = (true, last);
             let Edge { action, mark, .. } = self.tree[last as usize];
             self.path.last_mut()?.taken = Some(mark);
             self.make(event, action)?;
@@ -330,8 +362,18 @@ impl<'a, 'p> Search<'a, 'p> {
         let size = self.tree.get(parent as usize).map_or(0, |edge| edge.size);
         let (depth, first) = (self.path.len() as u32 - 1, self.tree.len() as EdgeId);
         for (position, (offer, group)) in offers.iter().zip(groups).enumerate() {
-            let size = size + if position == 0 { 0 } else { offer.cost.max(1) };
-            self.tree.push(Edge { parent, depth, action: offer.action, mark: offer.mark(), size });
+            let cost = if position == 0 { 0 } else { offer.cost.max(1) };
+            let (action, mark, size) = (offer.action, offer.mark(), size + cost);
+            self.tree.push(Edge {
+                parent,
+                depth,
+                action,
+                mark,
+                group,
+                cost,
+                size,
+                is_taken: false,
+            });
             match position == preferred && !pauses {
                 true => self.frontier.note_taken(group),
                 false => self.frontier.push(group, size, first + position as EdgeId),
@@ -375,7 +417,9 @@ impl<'a, 'p> Search<'a, 'p> {
                 let string = self.machine.compared_string()?;
                 self.spell(hole, &string);
             }
-            (_, Move::Set(unknown, node)) => self.machine.heap.set(unknown, node),
+            (Event::Demand(Demand::Value { unknown, .. }), Move::Set(node)) => {
+                self.machine.heap.set(unknown, node);
+            }
             (Event::Demand(Demand::Comparison(comparison)), Move::Assume(holds)) => {
                 self.machine.assume(comparison, holds);
             }

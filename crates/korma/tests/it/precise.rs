@@ -59,9 +59,18 @@ fn a_guard_binds_any_of_several_free_variables() {
 fresh, circular :: Int -> (Maybe Int, Int)
 fresh n | box =:= Just x = (box, x + n) where box, x free
 circular n | box =:= Just x & box =:= Nothing = (box, x + n) where box, x free
+
+apart, twice, inside, again :: (Int, Int) -> Int
+apart pair | pair =:= (x, y) = x + y where x, y free
+twice pair | pair =:= (x, x) = x where x free
+inside pair | pair =:= (x, 0) = x where x free
+again pair | pair =:= (x, y) = if (1, 2) =:= (x, y) then 0 else 1 where x, y free
 ",
     );
-    assert_conditions(&report, &[("fresh", "total"), ("circular", "failing")]);
+    assert_conditions(&report, &[("fresh", "total"), ("circular", "failing"), ("apart", "total")]);
+    for name in ["twice", "inside", "again"] {
+        assert_ne!(operation(&report, name).verdict, Verdict::Total);
+    }
 }
 
 #[test]

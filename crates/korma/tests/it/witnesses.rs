@@ -351,3 +351,12 @@ fn a_search_does_not_depend_on_those_before_it() {
     }
     assert_eq!((&results[0], &results[1]), (&results[3], &results[2]));
 }
+
+#[test]
+fn a_search_goes_on_from_the_run_that_came_nearest() {
+    let source = "
+second :: String -> String
+second s = case words s of { [] -> s; [_] -> s; [_, word] -> word }
+";
+    check(&[("M", source)], &[("second", r#"second "a a a""#)]);
+}

@@ -265,25 +265,33 @@ impl Lowering<'_, '_> {
             flat::Expr::Comb(comb) if comb.kind == CombKind::Call => {
                 let function = self.code.function(comb.name);
                 if self.code.callee(function).forward.is_some_and(Forward::unifies) {
-                    comb.arguments
-                        .iter()
-                        .filter(|argument| matches!(argument, flat::Expr::Var(_)))
-                        .for_each(&mut visit);
+                    comb.arguments.iter().for_each(&mut visit);
                 }
             }
             _ => {}
         });
     }
 
-    /// The other side of a unification with an unbound variable.
-    fn bound_to<'e>(&self, forward: Forward, call: &'e flat::Comb) -> Option<&'e flat::Expr> {
-        let is_unbound =
-            |expr: &flat::Expr| matches!(expr, flat::Expr::Var(var) if self.unbound.contains(var));
+    /// The other side of a unification with something that fits every value.
+    fn bound_to<'e>(&mut self, forward: Forward, call: &'e flat::Comb) -> Option<&'e flat::Expr> {
         let [left, right] = forward.operands.map(|position| call.arguments.get(position));
         match (left?, right?) {
             _ if !forward.unifies() || call.kind != CombKind::Call => None,
-            (variable, other) | (other, variable) if is_unbound(variable) => Some(other),
+            (open, other) | (other, open) if self.fits_every_value(open) => Some(other),
             _ => None,
+        }
+    }
+
+    /// An unbound variable does, and so does a type's only constructor around such variables.
+    fn fits_every_value(&mut self, expr: &flat::Expr) -> bool {
+        match expr {
+            flat::Expr::Var(var) => self.unbound.contains(var),
+            flat::Expr::Comb(comb) if comb.kind == CombKind::Construct => {
+                let constructor = self.code.types.constructor(comb.name);
+                constructor.is_some_and(|it| self.code.types.get(it).family().len() == 1)
+                    && comb.arguments.iter().all(|field| self.fits_every_value(field))
+            }
+            _ => false,
         }
     }
 
