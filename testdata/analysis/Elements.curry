@@ -49,6 +49,30 @@ safeFiltered ms = if null (filter isJust ms) then 0 else head (catMaybes ms)
 safeMean :: [Int] -> Int
 safeMean ns = if any (> 0) ns then sum ns `div` length (filter (> 0) ns) else 0
 
+safeAfterSign :: String -> String
+safeAfterSign s = if '=' `elem` s then tail (dropWhile (/= '=') s) else s
+
+unsafeAfterOtherSign :: String -> String
+unsafeAfterOtherSign s = if ':' `elem` s then tail (dropWhile (/= '=') s) else s
+
+safeAfterKey :: Int -> [Int] -> [Int]
+safeAfterKey key ns = if key `elem` ns then tail (dropWhile (/= key) ns) else ns
+
+unsafeAfterOtherKey :: Int -> Int -> [Int] -> [Int]
+unsafeAfterOtherKey key other ns = if key `elem` ns then tail (dropWhile (/= other) ns) else ns
+
+-- What is known of a result shows something of the arguments.
+safeReversed :: [Int] -> Int
+safeReversed ns = case reverse ns of
+  [] -> 0
+  _ -> head ns
+
+safeAppended :: [Int] -> [Int] -> Int
+safeAppended ms ns = if null (ms ++ ns) then 0 else if null ms then head ns else head ms
+
+unsafeAppended :: [Int] -> [Int] -> Int
+unsafeAppended ms ns = if null (ms ++ ns) then 0 else head ns
+
 -- It returns `True` or nothing, which says something only if it is evaluated.
 insist :: [Either a b] -> Bool
 insist [] = error "no Left"

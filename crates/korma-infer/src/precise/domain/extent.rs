@@ -25,6 +25,8 @@ pub struct Extent {
     /// Bounds on `measure - base`, in the order of the bases.
     pub bounds: SmallVec<[(Base, Interval); 1]>,
     pub nonzero: bool,
+    /// The measure differs from this one, as each character does from a separator that is not there.
+    pub unequal_to: Option<Ghost>,
     /// The value may be a list whose spine is not all there. A lower bound then says where `[]`
     /// may come, an upper bound how many elements there may be, and the two need not fit together.
     pub of_spine: bool,
@@ -85,22 +87,23 @@ impl Extent {
     }
 
     pub fn says_nothing(&self) -> bool {
-        self.bounds.is_empty() && !self.nonzero && !self.endless
+        self.bounds.is_empty() && !self.nonzero && !self.endless && self.unequal_to.is_none()
     }
 
     pub fn is_relational(&self) -> bool {
-        self.bounds.last().is_some_and(|bound| bound.0 != Base::Zero)
+        self.unequal_to.is_some() || self.bounds.last().is_some_and(|bound| bound.0 != Base::Zero)
     }
 
     pub fn without_ghosts(&self) -> Extent {
-        let mut extent = self.clone();
+        let mut extent = Extent { unequal_to: None, ..self.clone() };
         extent.bounds.retain(|bound| bound.0 == Base::Zero);
         extent
     }
 
     /// The extent of a list with `count` more elements in front.
     pub fn longer(&self, count: i64) -> Extent {
-        let mut extent = Extent { bounds: SmallVec::new(), nonzero: false, ..*self };
+        let mut extent =
+            Extent { bounds: SmallVec::new(), nonzero: false, unequal_to: None, ..*self };
         for &(base, interval) in &self.bounds {
             extent.push(base, interval.plus(1, Interval::point(count)));
         }
@@ -111,6 +114,7 @@ impl Extent {
         let mut merged = Extent {
             bounds: SmallVec::new(),
             nonzero: self.nonzero && next.nonzero,
+            unequal_to: self.unequal_to.filter(|_| self.unequal_to == next.unequal_to),
             of_spine: self.of_spine || next.of_spine,
             endless: self.endless && next.endless,
         };

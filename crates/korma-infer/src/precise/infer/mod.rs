@@ -160,8 +160,12 @@ impl<'h> Judge<'h> {
             (run, was_hasty)
         };
         let (run, was_hasty) = run_with(self, false);
-        let is_open = |hit: &Hit| hit.summarised || self.machine.is_numeric(hit);
-        let is_cheap = self.machine.steps() < CHEAP_RUN && run.hits.iter().any(is_open);
+        let is_cheap = self.machine.steps() < CHEAP_RUN
+            && run.hits.iter().any(|hit| {
+                hit.summarised
+                    || self.machine.is_numeric(hit)
+                    || !self.machine.is_decided_by_inputs(hit.world, &run.inputs)
+            });
         let is_affordable = self.has_hope() || self.machine.steps() < 2 * CHEAP_RUN;
         if run.is_proof() || was_hasty || !((is_numeric && is_affordable) || is_cheap) {
             return run;

@@ -216,7 +216,7 @@ impl Machine<'_> {
 
     fn describe_value(&mut self, value: Value, spot: Spot, into: &mut Description) -> ShapeId {
         let form = match value {
-            Value::Int(sum) => Form::Any(self.extent_at(&self.heap.sums[sum], spot, into)),
+            Value::Int(sum) => self.describe_number(&self.heap.sums[sum], spot, into),
             Value::Float(float) => Form::Float(self.float_range(float)),
             Value::Data(constructor, _) if constructor.is_list() => {
                 self.describe_list(value, spot, into)
@@ -228,6 +228,16 @@ impl Machine<'_> {
             Value::Open(cell, shape) => return self.describe_open(cell, shape, spot, into),
         };
         self.shapes.of(form)
+    }
+
+    fn describe_number(&self, measure: &Sum, spot: Spot, into: &Description) -> Form {
+        let mut ghosts =
+            into.ghosts.iter().filter(|_| self.is_rechecking && spot.position.is_none());
+        let unequal_to = ghosts.find(|ghost| self.worlds.has_hole(&(measure - &ghost.1)));
+        Form::Any(Extent {
+            unequal_to: unequal_to.map(|it| it.0),
+            ..self.extent_at(measure, spot, into)
+        })
     }
 
     /// At the position of a ghost, the bounds are those of the sum that the ghost stands for.
@@ -326,7 +336,7 @@ impl Machine<'_> {
         };
         let own = self.shapes.get(shape);
         let forms = match &own.forms[..] {
-            [Form::Any(_)] => vec![Form::Any(self.extent_at(&measure, spot, into))],
+            [Form::Any(_)] => vec![self.describe_number(&measure, spot, into)],
             [Form::Function(result)] => vec![Form::Function(part(self, *result))],
             [Form::List(list)] => {
                 self.worlds.assume_within(&measure, Interval::NATURAL, Role::Given);
@@ -458,7 +468,7 @@ impl Machine<'_> {
                 _ => return None,
             };
             list.later = self.shapes.join(list.later, elements);
-            let mut natural = Extent { bounds: Default::default(), ..*extent };
+            let mut natural = Extent { bounds: Default::default(), unequal_to: None, ..*extent };
             natural.push(Base::Zero, extent.bound(Base::Zero).meet(Interval::NATURAL));
             natural
                 .bounds

@@ -334,11 +334,15 @@ impl Machine<'_> {
             }
         };
         let nonzero = Constraint { sum: measure.clone(), sign: Sign::NotZero };
+        let other =
+            extent.unequal_to.and_then(|it| self.heap.contexts[described.context].ghost(it));
+        let unequal = other.map(|other| Constraint::equal(&measure, other).negated());
         lower.iter().all(|low| self.worlds.assume(Constraint::at_least(&measure, low), Role::Test))
             && upper
                 .iter()
                 .all(|high| self.worlds.assume(Constraint::at_least(high, &measure), Role::Test))
             && (!extent.nonzero || extent.of_spine || self.worlds.assume(nonzero, Role::Test))
+            && unequal.is_none_or(|unequal| self.worlds.assume(unequal, Role::Test))
     }
 
     fn limits(&self, extent: &Extent, context: Id<Context>) -> Limits {
