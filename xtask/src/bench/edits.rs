@@ -32,6 +32,8 @@ pub fn run(lib: &Path, sources: &Path) -> Result<()> {
         else {
             continue;
         };
+        // An editor has checked the module when it was opened.
+        session.check(&[path])?;
         let start = Instant::now();
         session.set_source(path, edited);
         session.check(&[path])?;

@@ -7,7 +7,7 @@ mod sources;
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode};
+use std::process::{Command, ExitCode, Stdio};
 
 use anyhow::{Context, Result, ensure};
 use tempfile::TempDir;
@@ -146,7 +146,9 @@ impl Bench<'_> {
             let folder = self.empty_folder("copies")?;
             copies::write(sources, count, &folder)?;
             let figures = measure(self.arguments.runs.min(3), || {
-                Ok(self.korma(&["check", "--format", "short"], &[&folder]))
+                let mut command = self.korma(&["check", "--format", "short"], &[&folder]);
+                command.stderr(Stdio::null());
+                Ok(command)
             })?;
             ensure!(
                 !String::from_utf8_lossy(&figures.output).contains(": error["),
