@@ -193,7 +193,7 @@ impl Heap {
         self.nodes[at as usize]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set(&mut self, at: Ref, node: Node) {
         let old = std::mem::replace(&mut self.nodes[at as usize], node);
         if at < self.trailed {
@@ -225,10 +225,17 @@ impl Heap {
         self.slot(env + ENV_HEADER + slot)
     }
 
+    #[inline]
     pub fn add_slots(&mut self, refs: &[Ref]) -> Run {
         let start = self.slots.len() as u32;
         self.slots.extend_from_slice(refs);
         Run { start, len: refs.len() as u32 }
+    }
+
+    /// One by one, since there are too few for a call of `memmove` to pay.
+    #[inline(always)]
+    pub fn copy_slots(&mut self, slots: Run) {
+        slots.range().for_each(|slot| self.slots.push(self.slots[slot]));
     }
 
     pub fn data(&mut self, constructor: ConstructorId, fields: &[Ref]) -> Ref {

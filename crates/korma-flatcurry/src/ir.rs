@@ -35,7 +35,7 @@ pub struct TypeDecl {
 pub enum TypeDefinition {
     /// An external type has no constructors.
     Data(Vec<Constructor>),
-    /// Built and matched like a data type with one constructor.
+    /// Written like a data type with one constructor, which does not exist when the program runs.
     Newtype(Constructor),
     Synonym(Type),
 }

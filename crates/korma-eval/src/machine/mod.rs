@@ -346,7 +346,7 @@ impl<'p> Machine<'p> {
         std::iter::successors(Some(self.state.top), below).map(|at| self.frames[at as usize].frame)
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, frame: Frame) {
         let below = self.state.top;
         let depth = self.frames[below as usize].depth + 1;

@@ -135,7 +135,7 @@ impl Machine<'_> {
         let (code, slots) = self.linker.field_of_instance(instance, held.len, field)?;
         let unit = self.heap.add(Node::constant(UNIT));
         let called = self.heap.add_slots(&[named_in, instance]).start;
-        self.heap.slots.extend_from_within(held.range());
+        self.heap.copy_slots(held);
         self.heap.slots.resize((called + ENV_HEADER + slots) as usize, unit);
         Some(Control::Eval(code, called))
     }
@@ -308,8 +308,8 @@ impl Machine<'_> {
             self.push(Frame::Apply(arguments.skip(taken)));
         }
         let called = self.heap.add_slots(&[env, code]).start;
-        self.heap.slots.extend_from_within(held.range());
-        self.heap.slots.extend_from_within(arguments.take(taken).range());
+        self.heap.copy_slots(held);
+        self.heap.copy_slots(arguments.take(taken));
         let all = Run::parameters(called, 0..held.len + taken);
         match callee {
             _ if all.len < arity => self.give_partial(code, env, all),

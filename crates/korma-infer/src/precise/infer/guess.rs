@@ -384,5 +384,5 @@ fn has_parts(condition: &Condition) -> bool {
 }
 
 fn summarised_failures(hits: &[Hit]) -> usize {
-    super::distinct(hits.iter().filter(|hit| hit.summarised))
+    super::runs::distinct(hits.iter().filter(|hit| hit.summarised))
 }

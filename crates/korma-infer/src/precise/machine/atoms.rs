@@ -14,6 +14,7 @@ use crate::{Condition, Place, Quantity, Relation, Unit};
 /// What a world with more tests than this says is too long to be a condition.
 const MOST_TESTS: u32 = 300;
 const DEEPEST_PLACE: usize = 32;
+
 /// What a world says of the arguments.
 #[derive(Default)]
 struct Findings {

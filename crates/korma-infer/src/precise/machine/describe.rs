@@ -96,6 +96,7 @@ impl Machine<'_> {
 
     /// The shape that has these failures and no value.
     pub(super) fn describe_hits(&mut self, mut hits: Vec<Hit>, into: &mut Description) -> ShapeId {
+        let (start, mut latest) = (self.worlds.current(), None);
         for hit in &mut hits {
             if self.effort == Effort::Quick && self.worlds.is_numeric(hit.world) {
                 hit.failure = self
@@ -104,15 +105,20 @@ impl Machine<'_> {
             }
             into.sources.add(Subject::Failure(hit.failure), hit.trace.clone());
             let Some(guards) = &mut into.guards else { continue };
-            let guard = self.aside(|m| {
-                m.worlds.go_to(hit.world);
-                m.relations(&into.ghosts)
-            });
+            // A summary's hits come in runs that share a world.
+            let (_, guard) = match latest.take_if(|(world, _)| *world == hit.world) {
+                Some(known) => latest.insert(known),
+                None => {
+                    self.worlds.go_to(hit.world);
+                    latest.insert((hit.world, self.relations(&into.ghosts)))
+                }
+            };
             match guards.iter_mut().find(|known| known.0 == hit.failure) {
-                Some(known) => known.1 = known.1.merge(&guard, Merge::Join),
-                None => guards.push((hit.failure, guard)),
+                Some(known) => known.1 = known.1.merge(guard, Merge::Join),
+                None => guards.push((hit.failure, guard.clone())),
             }
         }
+        self.worlds.go_to(start);
         self.shapes.failing(hits.iter().map(|hit| hit.failure))
     }
 
