@@ -65,6 +65,10 @@ impl Machine<'_> {
         self.primitive().is_some_and(super::numbers::divides)
     }
 
+    pub fn is_multiplicative(&self) -> bool {
+        self.is_dividing() || self.primitive() == Some(Primitive::MultiplyInt)
+    }
+
     /// The characters of a known string that a comparison of lists has as its other operand.
     pub fn compared_string(&mut self) -> Option<Vec<u32>> {
         let Frame::Case(code, env) = self.top() else { return None };

@@ -27,6 +27,9 @@ pub(super) enum Move {
     Follow(HoleId, u32),
     /// Starts a string with the one that it is compared with.
     Spell(HoleId),
+    /// Starts the input with so many words. A line is read to its end before its characters are
+    /// looked at, so the search would have to guess its length first.
+    Words(HoleId, usize),
     /// Gives an unknown number its value.
     Set(Node),
     /// Answers a comparison.
@@ -70,9 +73,13 @@ pub(super) type Offers = SmallVec<[Offer; 4]>;
 /// How many of the cases that wait for a value are searched for hints.
 const NEAREST_CASES: usize = 3;
 const COST_OF_A_RARE_CHAR: u32 = 32;
+const COST_OF_A_WORD: u32 = 16;
+const MOST_WORDS: usize = 5;
 const FLOATS: [f64; 6] = [0.0, 1.0, -1.0, 0.5, 2.0, 1.0e17];
 /// Tried besides the plainest few, if they are in range.
 const LARGER_INTEGERS: [i64; 3] = [3, 10, 1000];
+/// And these for a product or a quotient, where no comparison suggests a value.
+const FACTORS: [i64; 9] = [4, 5, 6, 7, 8, 9, 11, 12, 100];
 const OTHER_CHARS: [char; 5] = ['A', '0', ' ', '\n', '\\'];
 
 impl Offer {
@@ -146,6 +153,11 @@ impl Search<'_, '_> {
         if is_string {
             if self.machine.is_reading_char() {
                 offers.reverse();
+                let counts = (3..=MOST_WORDS).filter(|_| self.call.progress.input == Some(hole));
+                offers.extend(counts.map(|count| Offer {
+                    cost: COST_OF_A_WORD * count as u32,
+                    ..Offer::new(Move::Words(hole, count), count as u32)
+                }));
             } else if let Some(string) = self.machine.compared_string() {
                 let mut offer = Offer::new(Move::Spell(hole), u32::MAX);
                 offer.key.value = FxBuildHasher.hash_one(string) as i64;
@@ -179,7 +191,9 @@ impl Search<'_, '_> {
             (Scalar::Int, _) => {
                 let near = near
                     .and_then(|node| if let Node::Int(value) = node { Some(value) } else { None });
-                let others: Vec<i64> = LARGER_INTEGERS.into_iter().chain(near).collect();
+                let factors = FACTORS.into_iter().filter(|_| self.machine.is_multiplicative());
+                let others: Vec<i64> =
+                    LARGER_INTEGERS.into_iter().chain(near).chain(factors).collect();
                 self.admitted(unknown, scalar, 4, &others).map(Node::Int).collect()
             }
         };

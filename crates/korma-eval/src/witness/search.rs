@@ -417,6 +417,10 @@ impl<'a, 'p> Search<'a, 'p> {
                 let string = self.machine.compared_string()?;
                 self.spell(hole, &string);
             }
+            (_, Move::Words(hole, count)) => {
+                let line = vec!["a"; count].join(" ");
+                self.spell(hole, &line.chars().map(u32::from).collect::<Vec<_>>());
+            }
             (Event::Demand(Demand::Value { unknown, .. }), Move::Set(node)) => {
                 self.machine.heap.set(unknown, node);
             }

@@ -360,3 +360,18 @@ second s = case words s of { [] -> s; [_] -> s; [_, word] -> word }
 ";
     check(&[("M", source)], &[("second", r#"second "a a a""#)]);
 }
+
+#[test]
+fn small_factors_are_tried() {
+    let source = "root :: Int -> Int\nroot n = 1 `div` (n * n - 49)\n";
+    check(&[("M", source)], &[("root", "root 7")]);
+}
+
+#[test]
+fn a_line_of_several_words_is_tried() {
+    let source = "
+command :: IO ()
+command = getLine >>= \\s -> case words s of { [] -> return (); [_] -> return (); [_, a] -> putStr a }
+";
+    check(&[("M", source)], &[("command", r#"command -- given input "a a a\n""#)]);
+}
