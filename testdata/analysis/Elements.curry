@@ -74,17 +74,15 @@ unsafeAppended :: [Int] -> [Int] -> Int
 unsafeAppended ms ns = if null (ms ++ ns) then 0 else head ns
 
 -- It returns `True` or nothing, which says something only if it is evaluated.
-insist :: [Either a b] -> Bool
-insist [] = error "no Left"
-insist (e : es) = isLeft e || insist es
+insist :: [Int] -> Bool
+insist [] = error "none is positive"
+insist (n : ns) = n > 0 || insist ns
 
-safeInsisted :: [Either String Int] -> String
-safeInsisted es = if insist es then head (lefts es) else ""
+safeInsisted :: [Int] -> Int
+safeInsisted ns = if insist ns then head (filter (> 0) ns) else 0
 
-unsafeNeverAsked :: [Either String Int] -> String
-unsafeNeverAsked es = case es of
-  [] -> ""
-  _ : _ -> if null (pad es (insist es)) then "" else head (lefts es)
+unsafeNeverAsked :: [Int] -> Int
+unsafeNeverAsked ns = if null ns || null (pad ns (insist ns)) then 0 else head (filter (> 0) ns)
   where
     pad [] _ = []
     pad (_ : rest) b = b : pad rest b

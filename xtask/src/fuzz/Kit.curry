@@ -95,10 +95,10 @@ loop = loop
 check :: Bool -> a -> a
 check True x = x
 
--- Its one value shows that there is a `Just`, but only where it is evaluated.
-insist :: [Maybe a] -> Bool
+-- Its one value shows that some number is positive, but only where it is evaluated.
+insist :: [Int] -> Bool
 insist [] = loop
-insist (m:ms) = isJust m || insist ms
+insist (n:ns) = n > 0 || insist ns
 
 beside :: [a] -> b -> [b]
 beside [] _ = []
