@@ -98,9 +98,12 @@ impl Trace {
 
 impl Sources {
     pub fn add(&mut self, subject: Subject, trace: Trace) {
-        let is_like =
-            |known: &Trace| known.start == trace.start && known.ending() == trace.ending();
-        if !self.is_full(subject) && !self.of(subject).any(is_like) {
+        let is_like = |known: &Trace| {
+            known.start == trace.start
+                && known.steps.last() == trace.steps.last()
+                && (Rc::ptr_eq(&known.steps, &trace.steps) || known.ending() == trace.ending())
+        };
+        if !(1..).zip(self.of(subject)).any(|(count, it)| count == MOST_TRACES || is_like(it)) {
             self.0.push((subject, trace));
         }
     }

@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 use super::heap::{CellId, Cells, Id, Trial, Value};
 use crate::precise::code::FunctionId;
 use crate::precise::numbers::{
-    Constraint, FloatRange, Interval, Order, Sign, Sum, Unknown, bounds_of,
+    Constraint, FloatRange, Interval, KnownBounds, Order, Sign, Sum, Unknown,
 };
 
 const MOST_RELATIONS: usize = 20;
@@ -87,6 +87,7 @@ pub struct Worlds {
     floats: FxHashMap<Unknown, FloatRange>,
     orders: Vec<(Unknown, Unknown, Order)>,
     returned: Vec<Returned>,
+    known_bounds: KnownBounds,
     /// How much elimination has been done.
     pub work: std::cell::Cell<u64>,
 }
@@ -107,6 +108,7 @@ impl Worlds {
             floats: FxHashMap::default(),
             orders: Vec::new(),
             returned: Vec::new(),
+            known_bounds: KnownBounds::default(),
             work: std::cell::Cell::new(0),
         }
     }
@@ -253,7 +255,7 @@ impl Worlds {
         }
         let constraints = self.constraints_near(sum);
         self.work.set(self.work.get() + constraints.len() as u64);
-        rough.meet(bounds_of(sum, constraints))
+        rough.meet(self.known_bounds.of(sum, constraints))
     }
 
     pub fn is_nonzero(&self, sum: &Sum) -> bool {

@@ -289,11 +289,12 @@ impl Interval {
     /// The constraints that keep `sum` in the interval.
     pub fn constraints(self, sum: &Sum) -> impl Iterator<Item = Constraint> + use<> {
         let both = match self.as_point() {
-            Some(point) => [Some(Constraint::equal(sum, &Sum::constant(point))), None],
+            Some(point) => [Some(Constraint { sum: sum.plus(-point), sign: Sign::Zero }), None],
             None => [
-                self.lower().map(|low| Constraint::at_least(sum, &Sum::constant(low))),
-                self.upper().map(|high| Constraint::at_least(&Sum::constant(high), sum)),
-            ],
+                self.lower().map(|low| sum.plus(-low)),
+                self.upper().map(|high| Sum::constant(high).add_small(sum, -1)),
+            ]
+            .map(|sum| Some(Constraint { sum: sum?, sign: Sign::NotNegative })),
         };
         both.into_iter().flatten()
     }

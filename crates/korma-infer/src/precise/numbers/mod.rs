@@ -3,7 +3,9 @@
 mod eliminate;
 mod float;
 mod linear;
+mod recall;
 
-pub use eliminate::{bounds_of, project};
+pub use eliminate::project;
 pub use float::{FloatOperator, FloatRange, Order};
 pub use linear::{Constraint, Interval, Sign, Sum, Unknown};
+pub use recall::KnownBounds;
