@@ -106,7 +106,7 @@ impl Machine<'_> {
         matches!(self.primitive(), Some(EqInt | EqChar | LessEqInt | LessEqChar))
     }
 
-    fn primitive(&self) -> Option<Primitive> {
+    pub fn primitive(&self) -> Option<Primitive> {
         let Control::Builtin { function, .. } = self.state.control else { return None };
         match self.linker.builtin(function)? {
             Builtin::Primitive(primitive, _) => Some(primitive),

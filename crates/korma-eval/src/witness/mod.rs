@@ -14,6 +14,7 @@ mod focus;
 mod forms;
 mod frontier;
 mod holes;
+mod literals;
 mod moves;
 mod observe;
 mod samples;

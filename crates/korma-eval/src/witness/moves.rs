@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::Query;
 use super::forms::Scalar;
 use super::holes::{HoleId, Role, numbers};
+use super::literals::Literals;
 use super::search::Search;
 use super::trail::Mark;
 use crate::Place;
@@ -175,7 +176,7 @@ impl Search<'_, '_> {
     }
 
     fn scalars(&self, unknown: Ref, scalar: Scalar, near: Option<Node>) -> Offers {
-        let nodes: Vec<Node> = match (scalar, near) {
+        let mut nodes: Vec<Node> = match (scalar, near) {
             (Scalar::Float, Some(Node::Float(value))) if value.is_finite() => FLOATS
                 .into_iter()
                 .chain([value, value + 1.0, value - 1.0])
@@ -189,17 +190,34 @@ impl Search<'_, '_> {
                     .collect()
             }
             (Scalar::Int, _) => {
-                let near = near
-                    .and_then(|node| if let Node::Int(value) = node { Some(value) } else { None });
                 let factors = FACTORS.into_iter().filter(|_| self.machine.is_multiplicative());
                 let others: Vec<i64> =
-                    LARGER_INTEGERS.into_iter().chain(near).chain(factors).collect();
+                    LARGER_INTEGERS.into_iter().chain(integer(near)).chain(factors).collect();
                 self.admitted(unknown, scalar, 4, &others).map(Node::Int).collect()
             }
         };
+        let usual = nodes.len();
+        nodes.extend(self.suggested(unknown, scalar, near));
         let distinct = nodes.iter().enumerate().filter(|&(at, node)| !nodes[..at].contains(node));
-        let offer = |(n, (_, &node))| Offer { cost: 4 * n, ..Offer::new(Move::Set(node), n) };
+        // The suggested ones are of one kind, or they would crowd out all other moves.
+        let offer = |(n, (at, &node))| Offer {
+            cost: 4 * n,
+            ..Offer::new(Move::Set(node), if at < usual { n } else { u32::MAX })
+        };
         (0..).zip(distinct).map(offer).collect()
+    }
+
+    fn suggested(&self, unknown: Ref, scalar: Scalar, near: Option<Node>) -> Vec<Node> {
+        let read = || Literals::of(self.query, self.machine.linker.program);
+        match scalar {
+            Scalar::Float => self.literals.get_or_init(read).floats().map(Node::Float).collect(),
+            Scalar::Int if let Some(operation) = self.machine.primitive() => {
+                let values = self.literals.get_or_init(read).integers(operation, integer(near));
+                let admitted = values.into_iter().filter(|&it| self.machine.admits(unknown, it));
+                admitted.map(Node::Int).collect()
+            }
+            _ => Vec::new(),
+        }
     }
 
     /// The plainest values of an unknown number, then those of `others` that it admits, and the
@@ -307,6 +325,10 @@ impl Search<'_, '_> {
         self.hints.codes.insert(code, leads);
         leads
     }
+}
+
+fn integer(node: Option<Node>) -> Option<i64> {
+    if let Some(Node::Int(value)) = node { Some(value) } else { None }
 }
 
 fn is_common(code: i64) -> bool {

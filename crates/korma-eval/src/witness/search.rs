@@ -3,6 +3,7 @@
 //! Each run goes on to its end, and leaves the moves that it did not take to the [`Frontier`]. For
 //! the next run, the machine goes back to where the two part, and repeats only the rest.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,6 +12,7 @@ use smallvec::SmallVec;
 use super::forms::Forms;
 use super::frontier::{Frontier, GroupId};
 use super::holes::{HoleId, Holes, HolesMark, Position};
+use super::literals::Literals;
 use super::moves::{Hints, Move, Urgency};
 use super::observe::Observation;
 use super::sketch::Sketch;
@@ -30,6 +32,7 @@ pub(super) struct Search<'a, 'p> {
     pub holes: Holes,
     pub call: Call,
     pub hints: Hints,
+    pub literals: OnceCell<Literals>,
     /// The sketches of the leads.
     pub borrowed: Vec<&'a Sketch>,
     /// For each type, the sketches that fit it.
@@ -150,6 +153,7 @@ impl<'a, 'p> Search<'a, 'p> {
             holes,
             call,
             hints,
+            literals: OnceCell::new(),
             borrowed,
             fitting,
             fuel,

@@ -368,6 +368,27 @@ fn small_factors_are_tried() {
 }
 
 #[test]
+fn the_literals_near_a_failure_suggest_numbers() {
+    let source = "
+root, century, period, half :: Int -> Int
+root n = 1 `div` (n * n - 289)
+century n | n `mod` 100 /= 0 || n < 1900 = 0
+period n = if n < 0 then 0 else [1, 2] !! (n `div` 43200)
+half n | n + n /= 86 = 0
+kelvin :: Float -> Float
+kelvin c = 1 / (c + 273.15)
+";
+    let cases = [
+        ("root", "root 17"),
+        ("century", "century 1900"),
+        ("period", "period 86400"),
+        ("half", "half 43"),
+        ("kelvin", "kelvin (-273.15)"),
+    ];
+    check(&[("M", source)], &cases);
+}
+
+#[test]
 fn a_line_of_several_words_is_tried() {
     let source = "
 command :: IO ()
