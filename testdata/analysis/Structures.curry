@@ -6,6 +6,12 @@ import Data.List
 safeSorted :: Int -> [Int] -> Int
 safeSorted x xs = last (sort (xs ++ [x]))
 
+safeMedian :: [Int] -> Int
+safeMedian xs = if null xs then 0 else sort xs !! (length xs `div` 2)
+
+unsafeMedian :: [Int] -> Int
+unsafeMedian xs = if null xs then 0 else sort (nub xs) !! (length xs `div` 2)
+
 safeGroups :: [Int] -> [(Int, Int)]
 safeGroups = map (\g -> (head g, length g)) . group . sort
 

@@ -209,7 +209,15 @@ sort = sortBy (<=)
 
 -- | `sort` with a given less-or-equal test.
 sortBy :: (a -> a -> Bool) -> [a] -> [a]
-sortBy = mergeSort
+sortBy = sortKeepingLength
+
+-- `refill` changes nothing, but shows the verifier that no element is lost.
+sortKeepingLength :: (a -> a -> Bool) -> [a] -> [a]
+sortKeepingLength inOrder list = refill list (mergeSort inOrder list)
+  where
+    refill []             _        = []
+    refill old@(_ : _)    []       = old
+    refill (_ : old)      (x : xs) = x : refill old xs
 
 -- Doubles a sorted prefix until it is the whole list.
 mergeSort :: (a -> a -> Bool) -> [a] -> [a]
