@@ -93,6 +93,12 @@ impl Globals<'_> {
                 .any(|it| it.answers_to(name.qualifier) && it.may_lack(namespace, name.name))
     }
 
+    /// Whether the name might be out of scope, but for an error that has been reported.
+    pub fn may_be_hidden(&self, namespace: Namespace, name: ast::Name) -> bool {
+        let mut broken = self.imports.iter().filter(|import| import.is_broken);
+        broken.any(|it| it.answers_to(name.qualifier) && it.get(namespace, name.name).is_some())
+    }
+
     /// All that is in scope with this qualifier.
     pub fn visible(
         &self,

@@ -25,6 +25,8 @@ pub(crate) struct Import<'a> {
     pub is_qualified: bool,
     pub exports: Option<&'a Exports>,
     pub filter: Filter,
+    /// It has a syntax error, so the filter may let through more than was meant.
+    pub is_broken: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -110,12 +112,13 @@ impl<'a> Resolver<'a> {
             list.listed
         };
         let filter = match &import.selection {
-            ast::Selection::All => Filter::Hiding(Listed::default()),
+            ast::Selection::All | ast::Selection::Unknown => Filter::Hiding(Listed::default()),
             ast::Selection::Only(items) => Filter::Only(list(items, false)),
             ast::Selection::Hiding(items) => Filter::Hiding(list(items, true)),
         };
         let qualifier = import.alias.unwrap_or(import.module).name;
-        Import { module, qualifier, is_qualified: import.is_qualified, exports, filter }
+        let is_broken = import.selection == ast::Selection::Unknown;
+        Import { module, qualifier, is_qualified: import.is_qualified, exports, filter, is_broken }
     }
 }
 

@@ -89,7 +89,7 @@ impl Resolver<'_> {
     }
 
     pub(crate) fn report_ambiguous(&mut self, namespace: Namespace, name: ast::Name) {
-        if !self.reported.is_new(namespace, name) {
+        if self.globals.may_be_hidden(namespace, name) || !self.reported.is_new(namespace, name) {
             return;
         }
         self.reported.silence_in_module(namespace, name);

@@ -37,11 +37,12 @@ impl Scope {
     }
 
     pub(crate) fn of(globals: Globals) -> Scope {
-        let detach = |Import { module, qualifier, is_qualified, filter, exports: _ }| Import {
+        let detach = |Import { module, qualifier, is_qualified, filter, is_broken, .. }| Import {
             module,
             qualifier,
             is_qualified,
             filter,
+            is_broken,
             exports: None,
         };
         let imports = globals.imports.into_iter().map(detach).collect();

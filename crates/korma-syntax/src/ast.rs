@@ -74,7 +74,6 @@ pub struct Import {
     pub module: Ident,
     pub is_qualified: bool,
     pub alias: Option<Ident>,
-    /// `All` also stands for a list with a syntax error.
     pub selection: Selection,
 }
 
@@ -83,6 +82,8 @@ pub enum Selection {
     All,
     Only(Vec<Item>),
     Hiding(Vec<Item>),
+    /// The import has a syntax error.
+    Unknown,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -87,7 +87,7 @@ impl Names<'_> {
         let is_qualified = tokens.iter().any(|token| token.kind == Kind::Qualified);
         let alias = tokens.windows(2).find(|pair| pair[0].kind == Kind::As);
         let alias = alias.and_then(|pair| self.module(pair[1]));
-        Some(Import { span, module, is_qualified, alias, selection: Selection::All })
+        Some(Import { span, module, is_qualified, alias, selection: Selection::Unknown })
     }
 
     /// The name of a type or a class, which may follow a context.

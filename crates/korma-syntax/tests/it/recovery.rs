@@ -44,7 +44,9 @@ fn a_broken_header_or_import_keeps_its_module() {
     assert_eq!(errors.len(), 2);
     assert_eq!((module.name.map(|it| it.name.as_str()), &module.exports), (Some("M"), &None));
     let import = &module.imports[0];
-    assert!(import.is_qualified && import.alias.is_some() && import.selection == Selection::All);
+    assert!(
+        import.is_qualified && import.alias.is_some() && import.selection == Selection::Unknown
+    );
     assert_eq!(show::decls(&module.decls), "f = 1");
 }
 

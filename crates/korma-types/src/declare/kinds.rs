@@ -17,6 +17,8 @@ pub(super) struct KindScope {
     variables: FxHashMap<Symbol, Ty>,
     types: FxHashMap<QName, Ty>,
     classes: FxHashMap<QName, Vec<Ty>>,
+    /// Those of the names that could not be resolved.
+    unknown: Vec<Ty>,
 }
 
 impl Checker<'_> {
@@ -111,7 +113,7 @@ impl Checker<'_> {
                 names_of(&decl.parameters).into_iter().zip(parameters.clone()).collect();
             written_types(decl).for_each(|ty| self.check_kind(ty, *result, &mut scope));
         }
-        headers.into_iter().map(|(_, _, kind)| self.finish_kind(kind)).collect()
+        headers.into_iter().map(|(_, _, kind)| self.finish_kind(kind, &scope)).collect()
     }
 
     fn kinds_of_classes(&mut self, decls: &[&hir::ClassDecl]) -> Vec<Vec<Type>> {
@@ -133,13 +135,19 @@ impl Checker<'_> {
                 .iter()
                 .for_each(|superclass| self.check_constraint(superclass, &mut scope));
         }
-        let finish = |kinds: &Vec<Ty>| kinds.iter().map(|&kind| self.finish_kind(kind)).collect();
+        let finish =
+            |kinds: &Vec<Ty>| kinds.iter().map(|&kind| self.finish_kind(kind, &scope)).collect();
         all_kinds.iter().map(finish).collect()
     }
 
-    fn finish_kind(&self, kind: Ty) -> Type {
+    /// What an unknown name would have settled is not guessed, or each use might be reported.
+    fn finish_kind(&mut self, kind: Ty, scope: &KindScope) -> Type {
         let mut open = Vec::new();
         self.table.for_each_variable(kind, &mut |variable, _| open.push(variable));
+        for &unknown in scope.unknown.iter().filter(|_| !open.is_empty()) {
+            let mut taint = |variable, _| self.unit.is_tainted |= open.contains(&variable);
+            self.table.for_each_variable(unknown, &mut taint);
+        }
         open.into_iter().for_each(|variable| _ = self.table.unify(variable, Ty::STAR));
         Exporter::default().export(&self.table, kind)
     }
@@ -173,8 +181,13 @@ impl Checker<'_> {
                 }
                 kind
             }
+            hir::TypeKind::Anonymous => self.table.fresh(),
             // An unknown name says nothing about the kinds around it.
-            hir::TypeKind::Anonymous | hir::TypeKind::Error => self.table.fresh(),
+            hir::TypeKind::Error => {
+                let kind = self.table.fresh();
+                scope.unknown.push(kind);
+                kind
+            }
         }
     }
 

@@ -116,6 +116,48 @@ kept = 'k'
 }
 
 #[test]
+fn the_kinds_that_a_missing_module_would_settle_are_not_guessed() {
+    check(
+        "
+import Nowhere (State, Wrap)    -- expect: missing-module
+type Counter = State Int
+data Box f = Box (Wrap f)
+data Known a = Known (Wrap Int) a
+tick :: Counter ()
+tick = tick
+box :: Box Maybe
+box = box
+known :: Known Maybe            -- expect: kind-mismatch
+known = known
+",
+    );
+}
+
+#[test]
+fn a_broken_import_makes_no_name_ambiguous() {
+    check(
+        "
+-- file: A.curry
+a = 'a'
+b = 'a'
+-- file: B.curry
+a = 'b'
+-- file: C.curry
+c = 'c'
+-- file: D.curry
+c = 'd'
+-- file: Main.curry
+import A hiding (a) )   -- expect: syntax-error
+import B
+import C
+import D
+x = [a, b]
+y = c                   -- expect: ambiguous-name
+",
+    );
+}
+
+#[test]
 fn a_cycle_is_one_error_and_the_rest_is_checked() {
     check(
         r#"
