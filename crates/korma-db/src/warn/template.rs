@@ -1,5 +1,7 @@
 //! The text of a condition, with holes for the arguments of a call.
 
+use std::cmp::Ordering;
+
 use crate::database::Db;
 use crate::operation::parameter_names;
 use crate::program::FunctionId;
@@ -8,6 +10,7 @@ use crate::program::FunctionId;
 pub(super) struct Template(String);
 
 const MARK: char = '\0';
+const LOOSE_OPERATORS: [&str; 8] = ["<", "<=", "==", "/=", ">=", ">", "&&", "||"];
 
 impl Template {
     /// `None` unless the function is conditional.
@@ -54,12 +57,42 @@ impl Template {
             let is_application = code.chars().all(|c| is_in_word(c) || c == ' ' || c == '.')
                 && !code.contains(". ")
                 && !code.starts_with("if ");
-            let is_bare = is_one_piece(code) || (is_application && !follows_function);
+            let rest = pieces.next()?;
+            let neighbours = [text.split_whitespace().next_back(), rest.split_whitespace().next()];
+            let is_compared = neighbours.iter().flatten().all(|it| LOOSE_OPERATORS.contains(it));
+            let is_bare = is_one_piece(code)
+                || (is_application && !follows_function)
+                || (is_arithmetic(code) && is_compared);
             text.extend(if is_bare { ["", code, ""] } else { ["(", code, ")"] });
-            text.push_str(pieces.next()?);
+            text.push_str(rest);
         }
-        Some(text)
+        Some(without_truisms(text))
     }
+}
+
+/// `xs !! 2` needs only `2 < length xs`.
+fn without_truisms(condition: String) -> String {
+    let is_truism = |test: &&str| {
+        let [left, operator, right] = test.split(' ').collect::<Vec<_>>()[..] else { return false };
+        let (Ok(left), Ok(right)) = (left.parse::<i64>(), right.parse::<i64>()) else {
+            return false;
+        };
+        operator.contains(match left.cmp(&right) {
+            Ordering::Less => '<',
+            Ordering::Equal => '=',
+            Ordering::Greater => '>',
+        }) && operator != "/="
+    };
+    let tests: Vec<&str> = condition.split(" && ").filter(|test| !is_truism(test)).collect();
+    if tests.is_empty() { condition } else { tests.join(" && ") }
+}
+
+/// Whether all its operators are ones that bind more tightly than a comparison.
+fn is_arithmetic(code: &str) -> bool {
+    let code = code.replace("`div`", "/").replace("`mod`", "/");
+    let mut operators = code.split(|c| is_in_word(c) || " ()".contains(c));
+    operators.all(|operator| ["", "+", "-", "*", "/"].contains(&operator))
+        && !code.starts_with("if ")
 }
 
 fn is_in_word(c: char) -> bool {
@@ -84,6 +117,16 @@ mod tests {
         let filled =
             |arguments: [&str; 2]| template.fill(|number| Some(arguments[number])).unwrap();
         assert_eq!(filled(["f x", "g y"]), "f x < length (g y)");
-        assert_eq!(filled(["i - 1", "[a, b]"]), "(i - 1) < length [a, b]");
+        assert_eq!(filled(["i - 1", "[a, b]"]), "i - 1 < length [a, b]");
+        assert_eq!(filled(["f $ x", "a - b"]), "(f $ x) < length (a - b)");
+    }
+
+    #[test]
+    fn what_literals_settle_is_left_out() {
+        let template = Template("0 <= \x000\0 && \x000\0 < length \x001\0".to_owned());
+        let filled = |index| template.fill(|number| Some([index, "xs"][number])).unwrap();
+        assert_eq!(filled("0"), "0 < length xs");
+        assert_eq!(filled("2"), "2 < length xs");
+        assert_eq!(filled("-1"), "0 <= -1 && -1 < length xs");
     }
 }
