@@ -12,7 +12,7 @@ use std::process::{Command, ExitCode, Stdio};
 use anyhow::{Context, Result, ensure};
 use tempfile::TempDir;
 
-use self::measure::{Figures, measure};
+use self::measure::{Figures, Runs, measure};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -76,61 +76,54 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
 
 impl Bench<'_> {
     fn against_peer(&self, lib: &[sources::Source], sources: &[sources::Source]) -> Result<()> {
-        let peer = (self.arguments.peer_runs > 0).then(|| self.peer(lib, sources)).transpose()?;
+        const WORKS: [&[&str]; 3] = [&["compile"], &["check", "--method", "paper"], &["check"]];
+        let Arguments { runs, peer_runs, .. } = *self.arguments;
+        let (mut peer, mut own) = (Runs::default(), WORKS.map(|_| Runs::default()));
+        let peer_runs_before =
+            |round: u16| (u32::from(round) * u32::from(peer_runs)).div_ceil(runs.into());
+        for round in 0..runs {
+            for _ in peer_runs_before(round)..peer_runs_before(round + 1) {
+                peer.add(self.peer(lib, sources)?).context(
+                    "cannot measure the peer; name it with --peer, or leave it out with --peer-runs 0",
+                )?;
+            }
+            for (runs, words) in own.iter_mut().zip(WORKS) {
+                let mut command = self.on_all(words);
+                if words == ["compile"] {
+                    command.arg("-o").arg(self.empty_folder("compiled")?);
+                }
+                runs.add(command)?;
+            }
+        }
+        let peer = (peer_runs > 0).then(|| peer.figures());
+        ensure!(peer.as_ref().is_none_or(|it| it.is_success), "the peer rejects these sources");
         peer.iter().for_each(|figures| row("curry-frontend", figures, ""));
-        let ratio = |own: &Figures| {
-            let times = |peer: &Figures| {
-                format!("{:.0} times as fast", peer.time.div_duration_f64(own.time))
-            };
-            peer.as_ref().map(times).unwrap_or_default()
-        };
-        let compile = measure(self.arguments.runs, || {
-            let mut command = self.on_all(&["compile"]);
-            command.arg("-o").arg(self.empty_folder("compiled")?);
-            Ok(command)
-        })?;
-        row("compile", &compile, &ratio(&compile));
-        for words in [&["check", "--method", "paper"][..], &["check"]] {
-            let figures = measure(self.arguments.runs, || Ok(self.on_all(words)))?;
-            row(&words.join(" "), &figures, &ratio(&figures));
+        for (own, words) in own.map(Runs::figures).iter().zip(WORKS) {
+            let ratio = peer.as_ref().map(|peer| peer.time.div_duration_f64(own.time));
+            let remark = ratio.map(|ratio| format!("{ratio:.0} times as fast"));
+            row(&words.join(" "), own, &remark.unwrap_or_default());
         }
         Ok(())
     }
 
     /// One invocation, on a module that imports all the others. It works on a copy, since it
     /// writes beside its sources.
-    fn peer(&self, lib: &[sources::Source], sources: &[sources::Source]) -> Result<Figures> {
+    fn peer(&self, lib: &[sources::Source], sources: &[sources::Source]) -> Result<Command> {
         let imports =
             lib.iter().chain(sources).map(|source| format!("import {} ()\n", source.module));
         let text = format!("module Everything where\n{}", imports.collect::<String>());
-        let figures = measure(self.arguments.peer_runs, || {
-            let folder = self.empty_folder("peer")?;
-            lib.iter().chain(sources).try_for_each(|source| source.write(&folder))?;
-            std::fs::write(folder.join("Everything.curry"), &text)?;
-            let mut command = Command::new(&self.arguments.peer);
-            command.args([
-                "--flat",
-                "--extended",
-                "--no-warn",
-                "-q",
-                "-D__PAKCS__=310",
-                "-i",
-                ".",
-                "Everything",
-            ]);
-            command.current_dir(folder);
-            Ok(command)
-        })
-        .context(
-            "cannot measure the peer; name it with --peer, or leave it out with --peer-runs 0",
-        )?;
-        ensure!(figures.is_success, "the peer rejects these sources");
-        Ok(figures)
+        let folder = self.empty_folder("peer")?;
+        lib.iter().chain(sources).try_for_each(|source| source.write(&folder))?;
+        std::fs::write(folder.join("Everything.curry"), &text)?;
+        let mut command = Command::new(&self.arguments.peer);
+        command.args(["--flat", "--extended", "--no-warn", "-q", "-D__PAKCS__=310"]);
+        command.args(["-i", ".", "Everything"]).current_dir(folder);
+        Ok(command)
     }
 
     fn threads(&self) -> Result<()> {
-        let with = |jobs| measure(self.arguments.runs, || Ok(self.on_all(&["check", "-j", jobs])));
-        let (one, two) = (with("1")?, with("2")?);
+        let with = |jobs| Ok(self.on_all(&["check", "-j", jobs]));
+        let [one, two] = measure(self.arguments.runs, ["1", "2"], with)?;
         ensure!(one.output == two.output, "-j 1 and -j 2 print different bytes");
         row("check -j 1", &one, "");
         row(
@@ -142,21 +135,15 @@ impl Bench<'_> {
     }
 
     fn scaling(&self, sources: &[sources::Source]) -> Result<()> {
-        let with = |count| {
+        let [one, many] = measure(self.arguments.runs.min(3), [1, COPIES], |count| {
             let folder = self.empty_folder("copies")?;
             copies::write(sources, count, &folder)?;
-            let figures = measure(self.arguments.runs.min(3), || {
-                let mut command = self.korma(&["check", "--format", "short"], &[&folder]);
-                command.stderr(Stdio::null());
-                Ok(command)
-            })?;
-            ensure!(
-                !String::from_utf8_lossy(&figures.output).contains(": error["),
-                "the renamed copies do not compile"
-            );
-            Ok(figures)
-        };
-        let (one, many) = (with(1)?, with(COPIES)?);
+            let mut command = self.korma(&["check", "--format", "short"], &[&folder]);
+            command.stderr(Stdio::null());
+            Ok(command)
+        })?;
+        let has_errors = |it: &Figures| String::from_utf8_lossy(&it.output).contains(": error[");
+        ensure!(!has_errors(&one) && !has_errors(&many), "the renamed copies do not compile");
         row("check, one copy", &one, "");
         let (time, memory) =
             (many.time.div_duration_f64(one.time), many.bytes as f64 / one.bytes as f64);
@@ -171,9 +158,9 @@ impl Bench<'_> {
     fn small_program(&self) -> Result<()> {
         let file = self.scratch.path().join("Small.curry");
         std::fs::write(&file, SMALL_PROGRAM)?;
-        let figures = measure(self.arguments.runs.saturating_mul(3), || {
+        let [figures] = measure(self.arguments.runs.saturating_mul(3), [&file], |file| {
             let mut command = Command::new(&self.korma);
-            command.arg("check").arg(&file);
+            command.arg("check").arg(file);
             Ok(command)
         })?;
         row("check, ten lines", &figures, "built-in library");
