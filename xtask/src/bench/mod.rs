@@ -8,6 +8,7 @@ mod sources;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode, Stdio};
+use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 use tempfile::TempDir;
@@ -63,22 +64,20 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         arguments.runs
     );
 
-    bench.against_peer(&lib, &sources)?;
+    bench.cold_runs(&lib, &sources)?;
     bench.threads()?;
     bench.scaling(&sources)?;
-    bench.small_program()?;
     edits::run(&arguments.lib, &arguments.sources)?;
-    println!("\nTime in each phase of `check -j 1`:");
-    let mut timed = bench.on_all(&["check", "-j", "1", "--timings", "--format", "json"]);
-    print!("{}", String::from_utf8_lossy(&timed.output()?.stderr));
+    bench.phases()?;
     Ok(ExitCode::SUCCESS)
 }
 
 impl Bench<'_> {
-    fn against_peer(&self, lib: &[sources::Source], sources: &[sources::Source]) -> Result<()> {
+    fn cold_runs(&self, lib: &[sources::Source], sources: &[sources::Source]) -> Result<()> {
         const WORKS: [&[&str]; 3] = [&["compile"], &["check", "--method", "paper"], &["check"]];
         let Arguments { runs, peer_runs, .. } = *self.arguments;
-        let (mut peer, mut own) = (Runs::default(), WORKS.map(|_| Runs::default()));
+        let (mut peer, mut small) = (Runs::default(), Runs::default());
+        let mut own = WORKS.map(|_| Runs::default());
         let peer_runs_before =
             |round: u16| (u32::from(round) * u32::from(peer_runs)).div_ceil(runs.into());
         for round in 0..runs {
@@ -93,6 +92,7 @@ impl Bench<'_> {
                     command.arg("-o").arg(self.empty_folder("compiled")?);
                 }
                 runs.add(command)?;
+                small.add(self.small_program()?)?;
             }
         }
         let peer = (peer_runs > 0).then(|| peer.figures());
@@ -103,6 +103,7 @@ impl Bench<'_> {
             let remark = ratio.map(|ratio| format!("{ratio:.0} times as fast"));
             row(&words.join(" "), own, &remark.unwrap_or_default());
         }
+        row("check, ten lines", &small.figures(), "built-in library");
         Ok(())
     }
 
@@ -155,15 +156,26 @@ impl Bench<'_> {
         Ok(())
     }
 
-    fn small_program(&self) -> Result<()> {
+    fn small_program(&self) -> Result<Command> {
         let file = self.scratch.path().join("Small.curry");
         std::fs::write(&file, SMALL_PROGRAM)?;
-        let [figures] = measure(self.arguments.runs.saturating_mul(3), [&file], |file| {
-            let mut command = Command::new(&self.korma);
-            command.arg("check").arg(file);
-            Ok(command)
-        })?;
-        row("check, ten lines", &figures, "built-in library");
+        let mut command = Command::new(&self.korma);
+        command.arg("check").arg(file);
+        Ok(command)
+    }
+
+    /// Those of the run with the median time.
+    fn phases(&self) -> Result<()> {
+        let mut runs = Vec::new();
+        for _ in 0..self.arguments.runs {
+            let mut command = self.on_all(&["check", "-j", "1", "--timings", "--format", "json"]);
+            let start = Instant::now();
+            let table = command.output()?.stderr;
+            runs.push((start.elapsed(), table));
+        }
+        runs.sort();
+        let table = String::from_utf8_lossy(&runs[runs.len() / 2].1);
+        print!("\nTime in each phase of `check -j 1`:\n{table}");
         Ok(())
     }
 
