@@ -3,7 +3,7 @@ module Elements where
 
 import Data.Either (isLeft, isRight, lefts, rights)
 import Data.List (find, sum)
-import Data.Maybe (catMaybes, fromJust, isJust)
+import Data.Maybe (catMaybes, isJust)
 
 safeLefts :: [Either String Int] -> Either String [Int]
 safeLefts es = if any isLeft es then Left (head (lefts es)) else Right (rights es)
@@ -38,7 +38,10 @@ unsafeChoosingTest ns = if any coin ns then head (filter coin ns) else 0
   where coin _ = True ? False
 
 safeFind :: [String] -> String
-safeFind ws = if any null ws then fromJust (find null ws) else ""
+safeFind ws = if any null ws then (\(Just w) -> w) (find null ws) else ""
+
+unsafeFindOther :: [String] -> String
+unsafeFindOther ws = if any null ws then (\(Just w) -> w) (find (not . null) ws) else ""
 
 safeCatMaybes :: [Maybe a] -> a -> a
 safeCatMaybes ms d = if any isJust ms then head (catMaybes ms) else d
