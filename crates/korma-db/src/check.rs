@@ -2,18 +2,13 @@
 
 use std::sync::Arc;
 
-use korma_base::Symbol;
-use korma_infer::Verdict;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::allow::allowances;
 use crate::compile::{self, front_end_findings};
-use crate::database::Db;
 use crate::imports::usable_imports;
-use crate::judge::{groups, paper_facts};
-use crate::program::FunctionId;
+use crate::judge::paper_facts;
 use crate::warn::{self, Reported};
-use crate::witness::witness;
 use crate::{Database, File, Finding, Method, Module, Operation, Selection, codes, recent};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,7 +44,8 @@ impl Database {
             let is_target: FxHashSet<&Module> = targets.iter().collect();
             let is_due =
                 |it: &&Module| is_target.contains(it) && !recent::are_known(self, **it, reported);
-            self.judge_open_operations(modules.iter().filter(is_due).copied());
+            let due: Vec<Module> = modules.iter().filter(is_due).copied().collect();
+            self.verify_ahead(&due, reported);
         }
         let results =
             self.map_in_parallel(&targets, |db, &module| recent::results(db, module, reported));
@@ -124,19 +120,6 @@ impl Database {
         (order.iter().map(|&number| found[number]).collect(), order.iter().map(imports).collect())
     }
 
-    /// Spreads the costly work by operation, since one module may have most of it.
-    fn judge_open_operations(&self, modules: impl Iterator<Item = Module>) {
-        let open = modules.flat_map(|module| {
-            open_functions(self, module).iter().map(move |&name| (module, name))
-        });
-        self.map_in_parallel(&open.collect::<Vec<_>>(), |db, &(module, name)| {
-            let id = FunctionId::new(db, module, name);
-            if id.judgement(db).is_some_and(|judgement| judgement.verdict != Verdict::Total) {
-                witness(db, id);
-            }
-        });
-    }
-
     /// Adds the front end's findings, applies `allow` comments, and sorts.
     fn finish(
         &self,
@@ -208,12 +191,4 @@ fn shared_mistake(finding: &Finding) -> Option<&String> {
         codes::MISSING_DEPENDENCY => finding.help.as_ref(),
         _ => None,
     }
-}
-
-/// The functions that the paper's method leaves open, each after those that it uses.
-#[salsa::tracked(returns(deref))]
-fn open_functions(db: &dyn Db, module: Module) -> Vec<Symbol> {
-    let facts = paper_facts(db, module);
-    let functions = groups(db, module).in_order.iter().flatten().map(|function| function.name);
-    functions.filter(|&name| !facts.is_total(name)).collect()
 }

@@ -19,6 +19,7 @@
 #![allow(unexpected_cfgs, reason = "the macros of salsa name a target that this compiler lacks")]
 
 mod activity;
+mod agenda;
 mod allow;
 mod check;
 pub mod codes;
