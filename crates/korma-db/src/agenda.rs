@@ -2,7 +2,7 @@
 //! most of it, and callees come first, since a thread that needs a result under way must wait.
 
 use korma_base::{QName, Symbol};
-use korma_flatcurry::{Body, Expr, Function};
+use korma_flatcurry::Function;
 use korma_infer::Verdict;
 use rustc_hash::FxHashMap;
 
@@ -18,7 +18,6 @@ use crate::{Database, Module, recent};
 #[derive(PartialEq, Eq)]
 struct OpenGroup {
     members: Vec<QName>,
-    /// All that the members name.
     callees: Vec<QName>,
 }
 
@@ -104,19 +103,9 @@ fn open_groups(db: &dyn Db, module: Module) -> Vec<OpenGroup> {
     let open_part = |group: &Vec<QName>| {
         let members = || group.iter().filter_map(|member| open.get(&member.name));
         let mut callees = Vec::new();
-        members().for_each(|member| add_callees(member, &mut callees));
+        members().for_each(|member| member.for_each_callee(|name| callees.push(name)));
         OpenGroup { members: members().map(|member| member.name).collect(), callees }
     };
     let all = groups(db, module).in_order.iter().map(open_part);
     all.filter(|group| !group.members.is_empty()).collect()
-}
-
-fn add_callees(function: &Function, callees: &mut Vec<QName>) {
-    if let Body::Rule { expr, .. } = &function.body {
-        expr.walk(&mut |expr| {
-            if let Expr::Comb(comb) = expr {
-                callees.push(comb.name);
-            }
-        });
-    }
 }

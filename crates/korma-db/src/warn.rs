@@ -28,7 +28,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 use korma_base::{QName, Symbol};
-use korma_flatcurry::{Body, Expr, Function, Origin, Visibility};
+use korma_flatcurry::{Function, Origin, Visibility};
 use korma_infer::Cause;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
@@ -147,12 +147,10 @@ fn helpers(db: &dyn Db, module: Module) -> FxHashSet<QName> {
     for function in functions {
         let own = leader(function.name);
         used.extend(own.filter(|_| !is_private(function)));
-        let Body::Rule { expr, .. } = &function.body else { continue };
-        expr.walk(&mut |expr| match expr {
-            Expr::Comb(comb) if comb.name.module == function.name.module => {
-                used.extend(leader(comb.name).filter(|&other| Some(other) != own));
+        function.for_each_callee(|callee| {
+            if callee.module == function.name.module {
+                used.extend(leader(callee).filter(|&other| Some(other) != own));
             }
-            _ => {}
         });
     }
     let is_used = |name| leader(name).is_some_and(|leader| used.contains(&leader));

@@ -244,6 +244,18 @@ impl Function {
     pub fn dictionary_count(&self) -> usize {
         self.ty.split_arrows().0.iter().take_while(|ty| ty.as_dictionary().is_some()).count()
     }
+
+    /// Visits each function that the rule calls or applies partially, once for each mention.
+    pub fn for_each_callee(&self, mut visit: impl FnMut(QName)) {
+        let Body::Rule { expr, .. } = &self.body else { return };
+        expr.walk(&mut |expr| {
+            if let Expr::Comb(comb) = expr
+                && matches!(comb.kind, CombKind::Call | CombKind::PartialCall(_))
+            {
+                visit(comb.name);
+            }
+        });
+    }
 }
 
 impl Expr {

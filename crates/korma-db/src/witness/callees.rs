@@ -1,6 +1,5 @@
 //! The operations whose witnesses may lead to one for their caller.
 
-use korma_flatcurry::{Body, CombKind, Expr};
 use korma_infer::{Cause, Verdict};
 use rustc_hash::FxHashSet;
 
@@ -48,13 +47,8 @@ pub(super) fn below<'db>(
 #[salsa::tracked(returns(deref))]
 fn open_callees<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Vec<FunctionId<'db>> {
     let (mut names, mut seen) = (Vec::new(), FxHashSet::default());
-    if let Some(Body::Rule { expr, .. }) = id.function(db).map(|function| &function.body) {
-        expr.walk(&mut |expr| match expr {
-            Expr::Comb(call) if matches!(call.kind, CombKind::Call | CombKind::PartialCall(_)) => {
-                names.extend(seen.insert(call.name).then_some(call.name));
-            }
-            _ => {}
-        });
+    if let Some(function) = id.function(db) {
+        function.for_each_callee(|name| names.extend(seen.insert(name).then_some(name)));
     }
     let may_fail = |callee: &FunctionId<'db>| {
         callee.judgement(db).is_some_and(|it| it.verdict != Verdict::Total)

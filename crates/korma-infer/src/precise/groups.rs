@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use korma_base::{QName, Symbol, components};
-use korma_flatcurry::{Body, CombKind, Expr, Module};
+use korma_flatcurry::Module;
 use rustc_hash::FxHashMap;
 
 const STATED_SUFFIX: &str = "'nonfail";
@@ -20,16 +20,11 @@ pub fn groups(module: &Module) -> Vec<Vec<QName>> {
         if states_any {
             found.extend(positions.get(&stated_condition(function.name)));
         }
-        if let Body::Rule { expr, .. } = &function.body {
-            expr.walk(&mut |expr| match expr {
-                Expr::Comb(comb) if comb.name.module == module.name => {
-                    if let CombKind::Call | CombKind::PartialCall(_) = comb.kind {
-                        found.extend(positions.get(&comb.name));
-                    }
-                }
-                _ => {}
-            });
-        }
+        function.for_each_callee(|callee| {
+            if callee.module == module.name {
+                found.extend(positions.get(&callee));
+            }
+        });
         found
     });
     let names = |group: Vec<usize>| group.into_iter().map(|f| functions[f].name).collect();
