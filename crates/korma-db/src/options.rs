@@ -32,6 +32,9 @@ pub struct Options {
     pub smt: bool,
     /// Whether an exported operation that needs a condition gets a warning.
     pub require_total: bool,
+    /// Whether every failing branch and every search gets a warning, and not only a call that may
+    /// be without a value.
+    pub every_branch: bool,
     /// `None` for one thread on each core. Results are the same for every number.
     pub threads: Option<NonZeroUsize>,
 }
@@ -54,6 +57,11 @@ impl Options {
         let curry_path = env::var_os("CURRYPATH").unwrap_or_default();
         let folders = env::split_paths(&curry_path).filter(|path| !path.as_os_str().is_empty());
         Options { curry_path: folders.collect(), home: env::home_dir(), ..Options::default() }
+    }
+
+    /// [`Options::every_branch`], or an option that implies it.
+    pub fn warns_of_every_branch(&self) -> bool {
+        self.every_branch || self.require_total || self.method == Method::Paper
     }
 
     /// Whether a check with these options looks for what this code stands for.
@@ -88,6 +96,7 @@ impl Default for Options {
             error_fails: false,
             smt: false,
             require_total: false,
+            every_branch: false,
             threads: None,
         }
     }

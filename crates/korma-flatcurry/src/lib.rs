@@ -3,6 +3,7 @@
 mod binders;
 pub mod codes;
 mod ir;
+mod library;
 mod link;
 mod pretty;
 mod primitive;
@@ -17,6 +18,7 @@ pub use self::pretty::pretty;
 pub use binders::missing_constructors;
 pub use ir::*;
 pub use korma_base::{BigInt, Float, Literal, QName, Symbol};
+pub use library::is_library;
 pub use link::link;
 pub use primitive::{FloatFunction, Primitive};
 pub use program::{Linked, Program, builtin_type};

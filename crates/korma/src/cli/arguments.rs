@@ -176,6 +176,9 @@ pub(super) struct Common {
     /// Warn of exported operations that need a condition
     #[arg(long, help_heading = "Verifying")]
     require_total: bool,
+    /// Warn of every failing branch and every search, not only of calls without a value
+    #[arg(long, help_heading = "Verifying")]
+    every_branch: bool,
 
     /// How diagnostics are printed
     #[arg(long, value_enum, default_value_t, help_heading = "Output")]
@@ -241,6 +244,7 @@ impl Common {
         options.error_fails = self.error;
         options.smt = self.smt;
         options.require_total = self.require_total;
+        options.every_branch = self.every_branch;
         options.threads = self.threads;
         options
     }

@@ -31,7 +31,7 @@ pub(super) fn run_once(session: &Session, check: &Check, selection: &Selection) 
     match check.common.format {
         Format::Human => output::print(&summary(&report, known))?,
         Format::Short | Format::Github => output::remark(&summary(&report, known)),
-        Format::Json | Format::Sarif => {}
+        _ => {}
     }
     Ok(Status::of(&report.diagnostics))
 }

@@ -1,0 +1,1 @@
+//! The numbers and shapes in which the prover of korma describes values.

@@ -1,0 +1,1 @@
+//! The trusted store and rules of the prover of korma.

@@ -1,0 +1,1 @@
+//! CPM packages, their versions, and where a Curry module is found.

@@ -1,0 +1,1 @@
+//! The warnings of korma: from the causes of failures to words.

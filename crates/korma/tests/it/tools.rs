@@ -1,0 +1,1 @@
+//! korma among other tools.
