@@ -35,6 +35,8 @@ pub struct Options {
     /// Whether every failing branch and every search gets a warning, and not only a call that may
     /// be without a value.
     pub every_branch: bool,
+    /// Whether unused names, shadowed names and unreachable alternatives get warnings.
+    pub lints: bool,
     /// `None` for one thread on each core. Results are the same for every number.
     pub threads: Option<NonZeroUsize>,
 }
@@ -97,6 +99,7 @@ impl Default for Options {
             smt: false,
             require_total: false,
             every_branch: false,
+            lints: false,
             threads: None,
         }
     }
