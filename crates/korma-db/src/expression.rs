@@ -60,6 +60,14 @@ impl Expression {
         })
     }
 
+    /// The names after a final `where`, as in `xs ++ [x] =:= [1, 2] where xs, x free`. They are the
+    /// parameters of its function.
+    pub fn free_variables(&self, db: &Database) -> Vec<Symbol> {
+        let text = self.own.text(db);
+        let read = read_expression(text.as_str()).map(|(_, variables)| variables);
+        read.unwrap_or_default().into_iter().map(|variable| variable.name).collect()
+    }
+
     /// The errors that keep it from being run, or that it could run into.
     pub fn errors(&self, db: &Database) -> Vec<Finding> {
         let target = Target { module: self.module, path: PathBuf::new() };
@@ -112,19 +120,49 @@ pub(crate) fn parse(
         selection: ast::Selection::All,
     }));
     // Line breaks in place of the module give the expression the spans that it has in the copy.
-    match korma_syntax::parse_expression(&("\n".repeat(appendix.start) + expression)) {
-        Ok(expr) => module.decls.push(definition(expr)),
+    match read_expression(&("\n".repeat(appendix.start) + expression)) {
+        Ok((expr, variables)) => module.decls.push(definition(expr, &variables)),
         Err(error) => diagnostics.push(error),
     }
     (module, diagnostics)
 }
 
-fn definition(expr: ast::Expr) -> ast::Decl {
+/// An expression, and the variables that a `where` after it declares as free.
+fn read_expression(text: &str) -> Result<(ast::Expr, Vec<ast::Name>), Diagnostic> {
+    let error = match korma_syntax::parse_expression(text) {
+        Ok(expr) => return Ok((expr, Vec::new())),
+        Err(error) => error,
+    };
+    let clauses = text.match_indices("where");
+    let mut clauses =
+        clauses.filter_map(|(at, word)| Some((at, declared_free(text, at + word.len())?)));
+    let (end, variables) = clauses.next().ok_or(error)?;
+    Ok((korma_syntax::parse_expression(&text[..end])?, variables))
+}
+
+/// The names in `x, y free`, if only that and a comment follow `start`.
+fn declared_free(text: &str, mut start: usize) -> Option<Vec<ast::Name>> {
+    let list = text[start..].split("--").next()?.trim_end().strip_suffix("free")?;
+    (list.starts_with(char::is_whitespace) && list.ends_with(char::is_whitespace)).then_some(())?;
+    let variable = |item: &str| {
+        let (name, at) = (item.trim(), start + item.len() - item.trim_start().len());
+        start += item.len() + 1;
+        let is_name = name.starts_with(char::is_alphabetic)
+            && name.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '\''));
+        let span = Span::new(at, at + name.len());
+        is_name.then(|| ast::Name { qualifier: None, name: Symbol::new(name), span })
+    };
+    list.split(',').map(variable).collect()
+}
+
+fn definition(expr: ast::Expr, variables: &[ast::Name]) -> ast::Decl {
+    let pattern =
+        |&name: &ast::Name| ast::Pattern { span: name.span, kind: ast::PatternKind::Name(name) };
     let span = expr.span;
     let name = ast::Name { qualifier: None, name: name(), span };
     let equation = ast::Equation {
-        head: ast::Pattern { span, kind: ast::PatternKind::Name(name) },
-        arguments: Vec::new(),
+        head: pattern(&name),
+        arguments: variables.iter().map(pattern).collect(),
         rhs: ast::Rhs { body: ast::RhsBody::Plain(expr), decls: Vec::new() },
     };
     ast::Decl { span, kind: ast::DeclKind::Equation(Box::new(equation)) }

@@ -7,12 +7,12 @@
 use std::ops::ControlFlow;
 
 use korma_base::with_deep_stack;
-use korma_flatcurry::{Program, Term};
+use korma_flatcurry::{Program, QName, Term};
 
 use crate::heap::{Node, ROOT_ENV, Ref};
 use crate::link::{Stream, UNIT};
 use crate::machine::{Answer, Asked, Checkpoint, Event, Machine, Trouble};
-use crate::{Failure, Limit, Limits, Outcome, Why, World};
+use crate::{Failure, Limit, Limits, Outcome, Place, Why, World};
 
 pub struct Interpreter<'p> {
     pub(crate) machine: Machine<'p>,
@@ -34,6 +34,31 @@ pub enum Completion {
     Exceeded(Limit),
 }
 
+/// How [`Interpreter::run`] ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Ending {
+    pub completion: Completion,
+    /// If two branches have run the I/O action to its end: the calls that led to the choice
+    /// between them.
+    pub io_choice: Option<Vec<Place>>,
+}
+
+/// What to explore.
+pub(crate) struct Goal {
+    pub root: Ref,
+    pub error_fails: bool,
+    /// Whether to stop when a second branch has run the I/O action to its end.
+    pub forbids_io_choice: bool,
+    /// If there are some, a value is reported as the last part of a tuple that starts with these.
+    pub variables: Vec<Ref>,
+}
+
+impl Goal {
+    pub fn new(root: Ref, error_fails: bool) -> Goal {
+        Goal { root, error_fails, forbids_io_choice: false, variables: Vec::new() }
+    }
+}
+
 impl<'p> Interpreter<'p> {
     /// Functions are looked up when they are first called, and then kept.
     pub fn new(program: &'p dyn Program) -> Interpreter<'p> {
@@ -53,7 +78,33 @@ impl<'p> Interpreter<'p> {
             self.machine.reset(settings.limits);
             self.machine.is_silent = false;
             let root = self.machine.build(call, ROOT_ENV);
-            explore(&mut self.machine, root, settings.error_fails, world, visit)
+            let goal = Goal::new(root, settings.error_fails);
+            explore(&mut self.machine, goal, world, visit).completion
+        })
+    }
+
+    /// Evaluates `call` as the prompt of a Curry system does: applied to so many free `variables`,
+    /// and without a choice between I/O actions. If there are variables, each value is a tuple of
+    /// their bindings and the result.
+    pub fn run(
+        &mut self,
+        call: &Term,
+        variables: usize,
+        settings: &Settings,
+        world: &mut dyn World,
+        visit: &mut dyn FnMut(Outcome) -> ControlFlow<()>,
+    ) -> Ending {
+        with_deep_stack(|| {
+            let machine = &mut self.machine;
+            machine.reset(settings.limits);
+            machine.is_silent = false;
+            let variables: Vec<Ref> =
+                (0..variables).map(|_| machine.heap.add(Node::Free)).collect();
+            let function = machine.build(call, ROOT_ENV);
+            let root = machine.application(function, &variables);
+            let error_fails = settings.error_fails;
+            let goal = Goal { root, error_fails, forbids_io_choice: true, variables };
+            explore(machine, goal, world, visit)
         })
     }
 }
@@ -61,12 +112,11 @@ impl<'p> Interpreter<'p> {
 /// [`Interpreter::evaluate`], for a node of a machine that was just reset.
 pub(crate) fn explore(
     machine: &mut Machine,
-    root: Ref,
-    error_fails: bool,
+    goal: Goal,
     world: &mut dyn World,
     visit: &mut dyn FnMut(Outcome) -> ControlFlow<()>,
-) -> Completion {
-    machine.aim_at_value(root);
+) -> Ending {
+    machine.aim_at_value(goal.root);
     let (fuel, start) = (machine.fuel, machine.checkpoint());
     let (input, open, deferred, held, choices) = Default::default();
     let branch = Branch::default();
@@ -74,7 +124,9 @@ pub(crate) fn explore(
         machine,
         world,
         visit,
-        error_fails,
+        goal,
+        performed: None,
+        io_choice: None,
         fuel,
         allowance: 1,
         branch,
@@ -84,10 +136,9 @@ pub(crate) fn explore(
         held,
         input,
     };
-    match search.all_rounds(&start) {
-        ControlFlow::Continue(()) => Completion::Finished,
-        ControlFlow::Break(completion) => completion,
-    }
+    let completion = search.all_rounds(&start).break_value().unwrap_or(Completion::Finished);
+    let io_choice = search.io_choice.map(|depth| search.chain_of_choice(&start, depth, fuel));
+    Ending { completion, io_choice }
 }
 
 /// In the first round, a branch may make this many choices,
@@ -99,7 +150,11 @@ struct Search<'a, 'p> {
     machine: &'a mut Machine<'p>,
     world: &'a mut dyn World,
     visit: &'a mut dyn FnMut(Outcome) -> ControlFlow<()>,
-    error_fails: bool,
+    goal: Goal,
+    /// The choices of the first branch that ran the I/O action to its end.
+    performed: Option<Vec<u32>>,
+    /// How many choices the second such branch shares with it.
+    io_choice: Option<usize>,
     fuel: u64,
     /// Doubles with each round.
     allowance: u64,
@@ -126,6 +181,7 @@ enum Stage {
     Value,
     Effects,
     Result,
+    Bindings,
 }
 
 struct OpenChoice {
@@ -241,6 +297,9 @@ impl Search<'_, '_> {
     /// Whether the branch goes on.
     fn handle(&mut self, event: Event, seen: u64) -> ControlFlow<Completion, bool> {
         let outcome = match event {
+            Event::Done(_) if self.branch.stage == Stage::Effects && self.is_performed_twice() => {
+                return ControlFlow::Break(Completion::Stopped);
+            }
             Event::Done(value) => match self.advance(value) {
                 Ok(None) => return ControlFlow::Continue(true),
                 Ok(outcome) => outcome,
@@ -298,9 +357,42 @@ impl Search<'_, '_> {
                 self.machine.aim_at_value(value);
                 Ok(None)
             }
+            (Stage::Value | Stage::Result, _) if !self.goal.variables.is_empty() => {
+                self.branch.stage = Stage::Bindings;
+                let parts = [&self.goal.variables[..], &[value]].concat();
+                let tuple = self.machine.construct(QName::tuple(parts.len()), &parts);
+                self.machine.aim_at_value(tuple);
+                Ok(None)
+            }
             (Stage::Result, Node::Data(UNIT, _)) => Ok(Some(Outcome::Done)),
             _ => Ok(Some(Outcome::Value(self.machine.term(value)?))),
         }
+    }
+
+    fn is_performed_twice(&mut self) -> bool {
+        if self.goal.forbids_io_choice {
+            let choices = &self.choices[..self.branch.depth];
+            let first = self.performed.get_or_insert_with(|| choices.to_vec());
+            self.io_choice = first.iter().zip(choices).position(|(a, b)| a != b);
+        }
+        self.io_choice.is_some()
+    }
+
+    /// Repeats the present branch up to one of its choices, and gives the calls that led there.
+    fn chain_of_choice(&mut self, start: &Checkpoint, depth: usize, fuel: u64) -> Vec<Place> {
+        self.machine.rewind(start);
+        self.branch = Branch::default();
+        let left = std::mem::replace(&mut self.machine.fuel, fuel);
+        loop {
+            match self.machine.run() {
+                Event::Choice(_) if self.branch.depth < depth => self.repeat_choice(),
+                Event::Choice(_) => break,
+                event if self.handle(event, u64::MAX) == ControlFlow::Continue(true) => {}
+                _ => break,
+            }
+        }
+        self.machine.fuel = left;
+        self.machine.present_chain().unwrap_or_default()
     }
 
     fn ask(&mut self, asked: Asked) -> Result<(), Event> {
@@ -327,7 +419,7 @@ impl Search<'_, '_> {
                 self.hold(excuses, Failure { why, chain });
                 return None;
             }
-            Trouble::Error(message) if self.error_fails => {
+            Trouble::Error(message) if self.goal.error_fails => {
                 Outcome::Failure(Failure { why: Why::Error(message), chain })
             }
             Trouble::Error(message) | Trouble::EncapsulatedError(message) => {

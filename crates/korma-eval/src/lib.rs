@@ -5,6 +5,7 @@
 //! call, and [`Witnesses`] chooses the call as well, with the types that `typing` gives it.
 
 mod evaluate;
+mod fate;
 mod heap;
 mod link;
 mod machine;
@@ -16,7 +17,8 @@ mod typing;
 mod witness;
 mod world;
 
-pub use evaluate::{Completion, Interpreter, Settings};
+pub use evaluate::{Completion, Ending, Interpreter, Settings};
+pub use fate::{Fate, Tally};
 pub use outcome::{Failure, Limit, Limits, Outcome, Place, Why};
 pub use scope::{ModuleScope, Namespace, Scope};
 pub use typing::with_default_instances;

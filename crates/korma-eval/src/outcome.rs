@@ -85,6 +85,13 @@ impl Failure {
     }
 }
 
+impl Why {
+    /// Whether it ends the program, and not only a branch. No search stops it, but `catch` does.
+    pub fn aborts(&self) -> bool {
+        matches!(self, Why::DivisionByZero | Why::Error(_))
+    }
+}
+
 impl fmt::Display for Why {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

@@ -66,6 +66,8 @@ pub(super) enum Meaning {
     Builtin(Builtin),
     /// An expression over the parameters 1, 2, ….
     Rule(Expr),
+    /// The same, where it only describes one of the systems that the program may run on.
+    Assumed(Expr),
 }
 
 /// `None` for a function that means what its rule says, and for an unknown external.
@@ -77,7 +79,10 @@ pub(super) fn meaning(function: &Function) -> Option<Meaning> {
         (Some(primitive), _) => of_primitive(primitive, function),
         (None, Body::Rule { .. }) => return None,
         (None, Body::External(_)) => match definition(function.name) {
-            Some(expr) => return Some(Meaning::Rule(expr)),
+            Some(expr) if function.name.module.as_str().starts_with("Control.") => {
+                return Some(Meaning::Rule(expr));
+            }
+            Some(expr) => return Some(Meaning::Assumed(expr)),
             None => named(function.name).or_else(|| other_action(function))?,
         },
     };

@@ -16,6 +16,12 @@ pub(super) fn function(linker: &mut Linker, id: FunctionId, function: &flat::Fun
     match (builtin::meaning(function), &function.body) {
         (Some(Meaning::Builtin(builtin)), _) => Body::Builtin { arity, builtin },
         (Some(Meaning::Rule(expr)), _) => compiler.rule(&Vec::from_iter(1..=arity), &expr),
+        (Some(Meaning::Assumed(expr)), _) => {
+            compiler.bind(1..=arity);
+            let assumed = Code::Assumed(compiler.expr(&expr));
+            let code = compiler.add(assumed, SiteId::NONE);
+            Body::Rule { arity, slots: compiler.next_slot, code }
+        }
         (None, flat::Body::Rule { parameters, expr }) => compiler.rule(parameters, expr),
         (None, flat::Body::External(_)) => Body::Missing { arity },
     }

@@ -76,6 +76,8 @@ pub(crate) enum Code {
     /// The scrutinee, and an index into [`Linker::cases`].
     Case(CodeId, u32),
     Failed,
+    /// Stands in for what the system outside would say.
+    Assumed(CodeId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -292,7 +294,9 @@ impl<'p> Linker<'p> {
             Code::Apply(first, operands) | Code::Let { body: first, values: operands, .. } => {
                 with(Some(first), operands)
             }
-            Code::Free { body, .. } | Code::Method { call: body, .. } => vec![body],
+            Code::Free { body, .. } | Code::Method { call: body, .. } | Code::Assumed(body) => {
+                vec![body]
+            }
             Code::Or(left, right) => vec![left, right],
             Code::Case(scrutinee, case) => {
                 let case = self.case(case);

@@ -2,7 +2,7 @@
 //! a file or to the environment is kept here, as the answer to later questions.
 
 use korma_base::{prelude, sym};
-use korma_flatcurry::{QName, Symbol, Term, Type};
+use korma_flatcurry::{QName, Symbol, Term, Type, is_library};
 
 use super::terms::char_of;
 use super::{Control, Demand, Event, Frame, Machine, Step, Trouble};
@@ -65,6 +65,9 @@ impl Machine<'_> {
         else {
             return Err(Event::Unsupported(Some(function)));
         };
+        if self.is_sealed && self.depends_on_outside(action, function) {
+            return Err(Event::Unsupported(Some(function)));
+        }
         let arguments = Run::parameters(env, 0..arity);
         let normalized = match action {
             Action::Return | Action::Bind | Action::Catch | Action::NewReference => Run::EMPTY,
@@ -134,6 +137,9 @@ impl Machine<'_> {
 
     /// `globalT name value` is one reference, wherever it is evaluated.
     pub(super) fn global(&mut self, function: FunctionId, env: Env) -> Step {
+        if self.is_sealed {
+            return Err(Event::Unsupported(Some(function)));
+        }
         let name = self.linker.function_name(function).name;
         let question = self.question(name, Run::parameters(env, 0..1))?;
         let value = self.recall(&question).unwrap_or_else(|| {
@@ -142,6 +148,21 @@ impl Machine<'_> {
             value
         });
         Ok(Control::Return(value))
+    }
+
+    /// An action that only writes may still raise an I/O error, which a `catch` would see.
+    fn depends_on_outside(&self, action: Action, function: FunctionId) -> bool {
+        let is_watched = self.state.catching > 0 || self.is_encapsulated();
+        match action {
+            Action::Ask | Action::Open | Action::GetChar | Action::IsAtEnd => true,
+            Action::IsReadable | Action::IsWritable => true,
+            Action::Ignored if !is_library(self.linker.function_name(function).module) => true,
+            Action::Ignored | Action::WriteFile | Action::AppendFile => is_watched,
+            Action::PutChar | Action::Close | Action::SetVariable | Action::UnsetVariable => {
+                is_watched
+            }
+            _ => false,
+        }
     }
 
     fn takes_name(&self, function: FunctionId) -> bool {

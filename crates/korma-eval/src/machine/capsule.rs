@@ -69,19 +69,10 @@ impl Machine<'_> {
                 self.capsules.last_mut()?.choices.push(OpenChoice { checkpoint, next: 1, count });
                 self.choose(0);
             }
-            Event::Fault(fault) => {
-                let trouble = match self.fault(fault).trouble.clone() {
-                    Trouble::Failure(_) => {
-                        self.state.control = self.next_branch();
-                        return None;
-                    }
-                    Trouble::Error(message) => Trouble::EncapsulatedError(message),
-                    other => other,
-                };
-                let capsule = self.capsules.pop()?;
-                self.restore(&capsule.start);
-                self.state.control = self.raise_at_call(trouble, capsule.env);
-            }
+            Event::Fault(fault) => match &self.fault(fault).trouble {
+                Trouble::Failure(why) if !why.aborts() => self.state.control = self.next_branch(),
+                _ => return self.escape(fault),
+            },
             // A witness is the same on all branches, so it is chosen outside. Then the search
             // starts again.
             Event::Demand(_) => {
@@ -91,6 +82,24 @@ impl Machine<'_> {
             }
             _ => return Some(event),
         }
+        None
+    }
+
+    /// Takes a fault that no search stops out of the innermost one.
+    fn escape(&mut self, fault: u32) -> Option<Event> {
+        let trouble = match self.fault(fault).trouble.clone() {
+            Trouble::Error(message) => Trouble::EncapsulatedError(message),
+            other => other,
+        };
+        // Without a `catch` the branch ends here, and the heap still has the calls that led to it.
+        if self.capsules.iter().all(|capsule| capsule.start.state.catching == 0) {
+            self.faults[fault as usize].trouble = trouble;
+            self.capsules.clear();
+            return Some(Event::Fault(fault));
+        }
+        let capsule = self.capsules.pop()?;
+        self.restore(&capsule.start);
+        self.state.control = self.raise_at_call(trouble, capsule.env);
         None
     }
 

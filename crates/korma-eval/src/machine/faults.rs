@@ -54,7 +54,17 @@ impl Machine<'_> {
     /// The calls that led to a fault, outermost first; `None` if they began in an argument of a
     /// witness.
     pub fn chain(&mut self, fault: u32) -> Option<Vec<Place>> {
-        let Fault { mut code, mut env, .. } = *self.fault(fault);
+        let Fault { code, env, .. } = *self.fault(fault);
+        self.chain_from(code, env)
+    }
+
+    /// The calls that led to the code that the machine has stopped at.
+    pub fn present_chain(&mut self) -> Option<Vec<Place>> {
+        let (code, env) = self.waiting_codes().next()?;
+        self.chain_from(code, env)
+    }
+
+    fn chain_from(&mut self, mut code: CodeId, mut env: Env) -> Option<Vec<Place>> {
         let (mut chain, mut seen) = (Vec::new(), FxHashSet::default());
         while env > ARGUMENT_ENV {
             chain.extend(self.linker.place(code).filter(|&place| seen.insert(place)));

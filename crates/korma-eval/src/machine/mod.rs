@@ -44,6 +44,8 @@ pub(crate) struct Machine<'p> {
     pub fuel: u64,
     /// Whether output is dropped without an event.
     pub is_silent: bool,
+    /// Whether a step that depends on anything outside the program is unsupported.
+    pub is_sealed: bool,
     /// What the world has answered, or the program has written, oldest first.
     pub answers: Vec<Answer>,
     limits: Limits,
@@ -180,6 +182,8 @@ struct State {
     attempt: Attempt,
     /// A hash of the choices made on this branch.
     path: u64,
+    /// How many unifications this branch has begun.
+    unifications: u32,
     /// How many characters this branch has written.
     written: u64,
 }
@@ -194,6 +198,7 @@ impl<'p> Machine<'p> {
             heap: Heap::default(),
             fuel: 0,
             is_silent: false,
+            is_sealed: false,
             answers: Vec::new(),
             limits: Limits::default(),
             state: State::default(),

@@ -115,6 +115,8 @@ impl Machine<'_> {
                 self.push(Frame::Case(code, env));
                 Ok(Control::Eval(scrutinee, env))
             }
+            Code::Assumed(_) if self.is_sealed => Err(Event::Unsupported(None)),
+            Code::Assumed(body) => Ok(Control::Eval(body, env)),
             Code::Failed => self.fail(Why::Failed, code, env),
         }
     }
@@ -223,6 +225,10 @@ impl Machine<'_> {
 
     #[inline(always)]
     fn begin_update(&mut self, thunk: Ref) {
+        // Its value will be that of the thunk below, so a loop through `seq` needs no stack.
+        if let Frame::Update(outer) = self.top() {
+            return self.heap.set(thunk, Node::Link(outer));
+        }
         self.heap.set(thunk, Node::Running);
         self.push(Frame::Update(thunk));
     }

@@ -27,7 +27,7 @@ impl Attempt {
     /// The names of the unifications whose solution would make `why` no failure.
     pub fn excuses(self, why: &Why) -> impl Iterator<Item = u32> + use<> {
         let mismatch = if *why == Why::Unification { self.innermost } else { 0 };
-        let pattern = if matches!(why, Why::Error(_)) { 0 } else { self.pattern };
+        let pattern = if why.aborts() { 0 } else { self.pattern };
         [mismatch, pattern].into_iter().filter(|&name| name != 0)
     }
 
@@ -54,7 +54,9 @@ impl Machine<'_> {
     pub(super) fn begin_unification(&mut self, env: Env, arity: u32, is_lazy: bool) -> Step {
         let outer = self.state.attempt;
         // The same when the branch is computed again, and different on every other branch.
-        let name = (FxBuildHasher.hash_one((self.state.path, env)) >> 32) as u32 | 1;
+        self.state.unifications = self.state.unifications.wrapping_add(1);
+        let name = FxBuildHasher.hash_one((self.state.path, self.state.unifications));
+        let name = (name >> 32) as u32 | 1;
         let pattern = if is_lazy && outer.pattern == 0 { name } else { outer.pattern };
         self.state.attempt = Attempt { innermost: name, pattern, env };
         self.push(Frame::Solved(outer));

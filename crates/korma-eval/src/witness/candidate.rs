@@ -8,7 +8,7 @@ use super::holes::Completion;
 use super::observe::Observation;
 use super::search::{LIMITS, Search};
 use super::{Lead, Witness};
-use crate::evaluate::explore;
+use crate::evaluate::{Goal, explore};
 use crate::heap::{ARGUMENT_ENV, ROOT_ENV, Ref};
 use crate::machine::Trouble;
 use crate::typing::TypeId;
@@ -68,8 +68,7 @@ impl Search<'_, '_> {
         let target = self.query.target;
         explore(
             self.machine,
-            root,
-            self.query.error_fails,
+            Goal::new(root, self.query.error_fails),
             &mut world,
             &mut |outcome| match outcome {
                 Outcome::Failure(failure)
@@ -143,17 +142,14 @@ impl Search<'_, '_> {
         }
         self.machine.reset(Limits { steps: STEPS_FOR_AN_ARGUMENT, ..LIMITS });
         let root = self.machine.build(argument, ROOT_ENV);
-        let completion = explore(
-            self.machine,
-            root,
-            true,
-            &mut Script::default(),
-            &mut |outcome| match outcome {
-                Outcome::Value(_) => ControlFlow::Continue(()),
-                _ => ControlFlow::Break(()),
-            },
-        );
+        let completion =
+            explore(self.machine, Goal::new(root, true), &mut Script::default(), &mut |outcome| {
+                match outcome {
+                    Outcome::Value(_) => ControlFlow::Continue(()),
+                    _ => ControlFlow::Break(()),
+                }
+            });
         self.fuel = self.fuel.saturating_sub(STEPS_FOR_AN_ARGUMENT - self.machine.fuel);
-        completion == crate::Completion::Finished
+        completion.completion == crate::Completion::Finished
     }
 }

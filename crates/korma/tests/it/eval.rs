@@ -6,9 +6,12 @@ use std::sync::Arc;
 use korma::{Options, Session};
 use korma_base::{QName, Symbol, sym};
 use korma_eval::{
-    Completion, Interpreter, Limits, ModuleScope, Outcome, Script, Settings, with_default_instances,
+    Completion, Fate, Interpreter, Limits, ModuleScope, Outcome, Script, Settings,
+    with_default_instances,
 };
 use korma_flatcurry::{Linked, Module};
+
+use crate::support::sandbox::Sandbox;
 
 /// The module `Main` with this source, last, after all that it imports.
 pub fn compile(source: &str) -> Vec<Arc<Module>> {
@@ -177,6 +180,9 @@ fn encapsulation_hides_choices_and_failures() {
             ("isEmpty (set0 nat)", "False"),
             ("allValuesBFS (someSearchTree (up 1))", "[1, 2]"),
             ("allValues (1 ? error \"stop\")", "error stop"),
+            ("allValues (allValues (1 ? 1 `div` 0))", "division by zero"),
+            ("isEmpty (set1 (1.0 /) 0.0)", "division by zero"),
+            ("(return $! allValues (1 `mod` 0)) `catch` \\_ -> return [7]", "[7]"),
         ],
     );
 }
@@ -194,6 +200,7 @@ fn numbers_are_exact_or_ieee() {
             ("case 2 ^ 64 of { 18446744073709551616 -> 'y'; _ -> 'n' }", "'y'"),
             ("let nan = log (-1.0) in (nan == nan, nan =:= nan)", "(False, True)"),
             ("1 `mod` 0", "division by zero"),
+            ("unwords (map show [0.01, 1.0e7, 1.0e-5])", "\"0.01 10000000.0 1.0e-5\""),
             ("1.0 / 0.0", "division by zero"),
             ("sqrt (-1.0)", "the square root of a negative number"),
             (
@@ -306,4 +313,87 @@ fn long_and_deep_values_need_no_native_stack() {
     let text = describe(&found[0]);
     assert!(text.starts_with("(100000, S (S (") && text.ends_with("True : _a)"));
     assert_eq!((text.matches('S').count(), text.matches("True").count()), (100_000, 100_000));
+}
+
+#[test]
+fn a_closed_call_has_a_fate() {
+    let cases = [
+        ("fac 3", "value"),
+        ("fac (-1)", "no value"),
+        ("1 ? spin", "value so far"),
+        ("head [] ? spin", "unknown"),
+        ("1 ? 1 `div` 0", "aborted"),
+        ("allValues (1 ? fromJust Nothing)", "aborted"),
+        ("head [] ? error \"own\" :: Int", "value"),
+        ("print (fac 3)", "value"),
+        ("print (fac (-1))", "no value"),
+        ("getLine >> print (fac 3)", "unknown"),
+        ("getArgs >>= print", "unknown"),
+        ("if curryCompiler == \"pakcs\" then 1 else spin", "unknown"),
+        ("writeFile \"f\" \"\" `catch` \\_ -> failed", "unknown"),
+    ];
+    let source = "import Control.Search.Unsafe\nimport Curry.Compiler.Distribution\n\
+        import Data.Maybe\nimport System.Environment\nspin :: Int\nspin = spin\n\
+        fac :: Int -> Int\nfac 0 = 1\nfac n | n > 0 = n * fac (n - 1)";
+    let rules = cases.iter().enumerate().map(|(n, (call, _))| format!("\ncase{n} = {call}"));
+    let modules = compile(&(source.to_owned() + &rules.collect::<String>()));
+    let modules: Vec<&Module> = modules.iter().map(Arc::as_ref).collect();
+    let (program, scope) = (Linked::new(modules.clone()), ModuleScope::new(sym!("Main"), &modules));
+    let mut interpreter = Interpreter::new(&program);
+    for (n, (expression, expected)) in cases.into_iter().enumerate() {
+        let name = QName::new(sym!("Main"), Symbol::new(&format!("case{n}")));
+        let call = with_default_instances(&program, &scope, name).unwrap();
+        let found = match interpreter.fate(&call, &within(10_000, 1_000, 1 << 20)) {
+            Fate::Value => "value",
+            Fate::ValueSoFar => "value so far",
+            Fate::Aborted(_) => "aborted",
+            Fate::NoValue(_) => "no value",
+            Fate::Unknown => "unknown",
+        };
+        assert_eq!(found, expected, "for {expression}");
+    }
+}
+
+const FACTORIAL: &str = "import Data.Maybe
+fac :: Int -> Int
+fac 0 = 1
+fac n | n > 0 = n * fac (n - 1)
+greet = putStrLn (\"a\" ? \"b\")
+";
+
+#[test]
+fn the_command_sums_up_failing_branches() {
+    let sandbox = Sandbox::new(FACTORIAL);
+    let run = sandbox.run(&["eval", "Main", "fac 3"]).expect(1, &["Main.curry:3:1 (3 times)"]);
+    assert_eq!((run.stdout.as_str(), run.stderr.lines().count()), ("6\n", 1));
+    let run = sandbox.run(&["eval", "--every-branch", "Main", "fac 3"]).expect(1, &["6\n"]);
+    assert_eq!(run.stdout.matches("failed at").count(), 4);
+    let run = sandbox.run(&["eval", "Main", "fac (-1 ? -2)"]).expect(1, &["(2 times)"]);
+    assert_eq!((run.stdout.matches("failed at").count(), run.stderr.as_str()), (2, "no value\n"));
+    let run = sandbox.run(&["eval", "--steps", "999", "Main", "head [] ? fac 999"]).expect(1, &[]);
+    assert!(run.stderr.ends_with("the step limit\n"), "{}", run.stderr);
+}
+
+#[test]
+fn an_error_in_one_branch_ends_the_command() {
+    let sandbox = Sandbox::new(FACTORIAL);
+    for abort in ["1 ? 1 `div` 0 ? 77", "1 ? fromJust Nothing ? 77"] {
+        let run = sandbox.run(&["eval", "Main", abort]).expect(1, &["1\n", "<expression>:1:"]);
+        assert!(run.stderr.ends_with("aborted\n") && !run.stdout.contains("77\n"), "{abort}");
+    }
+    let run = sandbox.run(&["eval", "Main", "1 ? error \"own\" ? 2"]).expect(1, &[]);
+    assert_eq!((run.stdout.as_str(), run.stderr.as_str()), ("1\n", "error: own\n"));
+    sandbox.run(&["eval", "Main", "greet"]).expect(1, &["non-determinism in I/O", "Main.curry:5:"]);
+}
+
+#[test]
+fn the_command_prints_the_bindings_of_free_variables() {
+    let sandbox = Sandbox::new(FACTORIAL);
+    let output = |goal| sandbox.run(&["eval", "Main", goal]).expect(0, &[]).stdout;
+    assert_eq!(output("xs ++ [2] =:= [1, 2] where xs free"), "{xs=[1]} True\n");
+    assert_eq!(
+        output("(not x, y) where x, y free -- both"),
+        "{x=True, y=_a} (False, _a)\n{x=False, y=_a} (True, _a)\n"
+    );
+    assert_eq!(output("\"where x free\""), "\"where x free\"\n");
 }
