@@ -3,12 +3,14 @@
 //! A search gives values in normal form, so only a function or an I/O action can carry a failure
 //! out: `allValues head` is `[head]`. An expression is *inert* if its value holds no function other
 //! than those of the variables around it, which are total. Types tell: `head xs` is inert because
-//! a function of type `[a] -> a` can give only what it got.
+//! a function of type `[a] -> a` can give only what it got. `hazard.rs` has the ways out that do not
+//! lead through the result.
 
 use korma_base::{QName, prelude};
 use korma_flatcurry::{Comb, CombKind, Expr, Program, Type, TypeDefinition, TypeVar};
 use rustc_hash::FxHashSet;
 
+use super::hazard::is_first_order;
 use super::known::{Spine, prelude_method};
 
 /// The most arguments that one application is followed through.
@@ -38,25 +40,48 @@ pub fn is_inert(expr: &Expr, applied: usize, program: &dyn Program) -> bool {
 
 /// The parts of the action under a `catch` whose failures may outlive it. Laziness lets them leave
 /// in its result or through a reference, so only output and a normalised result are known to hold
-/// them in.
-pub fn escaping_parts<'e>(action: &'e Expr, program: &dyn Program, parts: &mut Vec<&'e Expr>) {
-    let spine = match action.without_annotations() {
-        Expr::Comb(call) => Spine::of(call, LONGEST_SPINE),
-        _ => None,
-    };
-    let method = spine.as_ref().and_then(|spine| prelude_method(spine.head.name));
-    match (method, spine.as_ref().map_or(&[][..], |spine| &spine.arguments)) {
-        (Some(("putChar" | "putStr" | "putStrLn", false)), [_]) => {}
-        (Some(("print" | "writeFile" | "appendFile", false)), [_, _]) => {}
-        (Some((">>", true)), [first, second]) => {
-            escaping_parts(first, program, parts);
-            escaping_parts(second, program, parts);
+/// them in, and only if their evaluation `keeps_nothing`.
+pub fn escaping_parts<'e>(
+    action: &'e Expr,
+    program: &dyn Program,
+    keeps_nothing: &dyn Fn(&Expr) -> bool,
+) -> Vec<&'e Expr> {
+    let (mut open, mut parts) = (vec![action], Vec::new());
+    while let Some(action) = open.pop() {
+        let spine = match action.without_annotations() {
+            Expr::Comb(call) => Spine::of(call, LONGEST_SPINE),
+            _ => None,
+        };
+        let method = spine.as_ref().and_then(|spine| prelude_method(spine.head.name));
+        let is_strict = match (method, spine.as_ref().map_or(&[][..], |spine| &spine.arguments)) {
+            (Some((">>", true)), [first, second]) => {
+                open.extend([second, first]);
+                continue;
+            }
+            (Some(("putChar" | "putStr" | "putStrLn", false)), [_]) => true,
+            (Some(("print" | "writeFile" | "appendFile", false)), [_, _]) => true,
+            (Some(("$!!" | "$##", false)), [Expr::Comb(finish), result]) => {
+                prelude_method(finish.name) == Some(("return", true))
+                    && is_inert(result, 0, program)
+            }
+            _ => false,
+        };
+        if !(is_strict && keeps_nothing(action)) {
+            parts.push(action);
         }
-        (Some(("$!!" | "$##", false)), [Expr::Comb(finish), result])
-            if prelude_method(finish.name) == Some(("return", true))
-                && is_inert(result, 0, program) => {}
-        _ => parts.push(action),
     }
+    parts
+}
+
+/// Whether `function` can apply none of the arguments that it still lacks.
+pub fn takes_only_data(function: &Expr, program: &dyn Program) -> bool {
+    let Expr::Comb(call) = function.without_annotations() else { return false };
+    let lacking = || {
+        let spine = Spine::of(call, LONGEST_SPINE)?;
+        let (parameters, _) = program.function(spine.head.name)?.ty.split_arrows();
+        Some(parameters.get(spine.arguments.len()..)?.to_vec())
+    };
+    lacking().is_some_and(|types| types.iter().all(|ty| is_first_order(ty, program)))
 }
 
 fn call_is_inert(call: &Comb, applied: usize, program: &dyn Program) -> Option<bool> {
@@ -83,7 +108,7 @@ fn call_is_inert(call: &Comb, applied: usize, program: &dyn Program) -> Option<b
 }
 
 /// Whether a value of this type can hold a function only in the place of a type variable.
-fn is_data(ty: &Type, program: &dyn Program) -> bool {
+pub fn is_data(ty: &Type, program: &dyn Program) -> bool {
     let mut seen = FxHashSet::<QName>::default();
     let mut open = vec![ty];
     while let Some(ty) = open.pop() {

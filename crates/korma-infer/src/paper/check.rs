@@ -8,10 +8,11 @@
 //! would mend.
 
 use korma_base::QName;
-use korma_flatcurry::{Case, Comb, CombKind, Constructor, Expr, Pattern, SiteId, Var};
+use korma_flatcurry::{Case, Comb, CombKind, Constructor, Expr, Function, Pattern, SiteId, Var};
 
-use super::capsule::{escaping_parts, is_inert};
+use super::capsule::{escaping_parts, is_inert, takes_only_data};
 use super::domain::{AbstractType, Domain, Head};
+use super::hazard::Hazards;
 use super::known::{as_choice, as_safe_arithmetic};
 use super::scope::{Arm, Context, NodeId, Nodes, Scope, in_dependency_order};
 use super::summary::{Role, Summary};
@@ -40,12 +41,13 @@ pub enum Fault {
 /// The failures that the call type does not exclude. Their steps are taken from `budget`.
 pub fn check<D: Domain>(
     cx: &Context<D>,
+    function: &Function,
     (parameters, expr): (&[Var], &Expr),
     call_type: &[D::Type],
     budget: &mut usize,
 ) -> Vec<Failure<D::Type>> {
     let scope = Scope::new(cx, parameters, call_type);
-    let mut checker = Checker { scope, budget: *budget, failures: Vec::new() };
+    let mut checker = Checker { function, scope, budget: *budget, failures: Vec::new() };
     checker.expr(expr);
     *budget = budget.saturating_sub(checker.scope.steps);
     if *budget == 0 {
@@ -56,6 +58,7 @@ pub fn check<D: Domain>(
 }
 
 struct Checker<'a, D: Domain> {
+    function: &'a Function,
     scope: Scope<'a, D>,
     budget: usize,
     failures: Vec<Failure<D::Type>>,
@@ -171,19 +174,39 @@ impl<'a, D: Domain> Checker<'a, D> {
         let (program, role) = (self.scope.cx.program, callee.map(|callee| callee.role));
         let checked = comb.arguments.iter().enumerate().map(|(index, argument)| match role {
             Some(Role::Capsule { position, applied })
-                if index == position && is_inert(argument, applied, program) =>
+                if index == position && self.is_encapsulated(comb, position, applied) =>
             {
                 self.unknown()
             }
             Some(Role::Catch) if index == 0 => {
-                let mut parts = Vec::new();
-                escaping_parts(argument, program, &mut parts);
+                let keeps_nothing = |part: &Expr| {
+                    matches!(self.hazards(part), Hazards { stores: false, binds: false, .. })
+                };
+                let parts = escaping_parts(argument, program, &keeps_nothing);
                 parts.into_iter().for_each(|part| _ = self.expr(part));
                 self.unknown()
             }
             _ => self.expr(argument),
         });
         checked.collect()
+    }
+
+    /// Whether no failure leaves the search for the values of the argument at `position`, which is
+    /// applied to the `applied` arguments after it.
+    fn is_encapsulated(&self, search: &Comb, position: usize, applied: usize) -> bool {
+        let program = self.scope.cx.program;
+        let Some((goal, given)) = search.arguments[position..].split_first() else { return false };
+        let gets_nothing_that_stores = || {
+            (given.len() == applied && given.iter().all(|it| !self.hazards(it).stores))
+                || takes_only_data(goal, program)
+        };
+        is_inert(goal, applied, program)
+            && matches!(self.hazards(goal), Hazards { aborts: false, stores: false, .. })
+            && gets_nothing_that_stores()
+    }
+
+    fn hazards(&self, expr: &Expr) -> Hazards {
+        Hazards::within(self.function, expr, self.scope.cx.program, self.scope.cx.summaries)
     }
 
     fn case(&mut self, case: &Case) -> D::Type {

@@ -7,6 +7,8 @@ use std::collections::BinaryHeap;
 use korma_base::components;
 use smallvec::SmallVec;
 
+use super::hazard::Hazards;
+
 /// What one pass over a rule finds. Functions are named by their position in the module.
 #[derive(Default)]
 pub struct Survey {
@@ -14,6 +16,8 @@ pub struct Survey {
     pub size: usize,
     /// Whether it has an incomplete case, or uses an imported function that is not total.
     pub suspect: bool,
+    /// Those of the imported functions that it uses.
+    pub imported: Hazards,
 }
 
 /// A strongly connected component of the call graph.

@@ -4,6 +4,7 @@ use korma_base::{BigInt, Literal, QName, prelude, sym};
 use korma_flatcurry::{Body, Comb, CombKind, Expr, FloatFunction, Function, Primitive};
 
 use super::domain::{AbstractType, Domain, Head};
+use super::hazard::Hazards;
 use super::summary::{Role, Summary};
 use crate::Lack;
 
@@ -43,7 +44,12 @@ pub fn known<D: Domain>(function: &Function, domain: &D, error: bool) -> Option<
     }
     let valueless = is_error || primitive == Some(P::Failed);
     let result = if valueless { D::Type::bottom() } else { D::Type::top() };
-    let mut summary = Summary { role, ..Summary::total(function.arity, result) };
+    let hazards = Hazards {
+        aborts: matches!(lack, Some(Lack::DivisionByZero | Lack::NegativeRoot | Lack::Error)),
+        stores: matches!(primitive, Some(P::UnsafePerformIo | P::SpawnConstraint)),
+        binds: primitive == Some(P::UnifyLazy) || name == prelude!("=:<="),
+    };
+    let mut summary = Summary { role, hazards, ..Summary::total(function.arity, result) };
     let constraints = match primitive {
         Some(P::Cond | P::SpawnConstraint) => 1,
         Some(P::ConcurrentAnd) => 2,

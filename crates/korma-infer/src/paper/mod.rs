@@ -20,6 +20,7 @@ mod check;
 mod depth;
 mod domain;
 mod groups;
+mod hazard;
 mod in_out;
 mod known;
 mod report;

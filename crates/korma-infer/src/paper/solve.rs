@@ -1,6 +1,7 @@
 //! The two fixpoints over a module, one strongly connected component at a time: result types grow
 //! from `⊥`, then call types shrink from `⊤` until every rule passes its check.
 
+use std::collections::hash_map;
 use std::sync::Arc;
 
 use korma_base::QName;
@@ -11,7 +12,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::check::{Failure, Fault, check};
 use super::domain::{AbstractType, Domain};
-use super::groups::{Survey, groups};
+use super::groups::{Group, Survey, groups};
+use super::hazard::Hazards;
 use super::in_out;
 use super::known::known;
 use super::scope::Context;
@@ -58,8 +60,10 @@ pub fn solve<D: Domain>(
     module.functions.iter().for_each(|function| solver.add(function, imported, error));
     for group in groups(&solver.entries.iter().map(|entry| &entry.survey).collect::<Vec<_>>()) {
         group.until_stable(|index| solver.grow(index, group.is_recursive()));
+        solver.find_hazards(&group);
         let mut first_check = None;
         group.until_stable(|index| solver.refine(index, &mut first_check));
+        group.members().for_each(|index| solver.clear_abort_if_total(index));
         // Without recursion, the callees' types were final in the first check.
         first_check.take_if(|_| group.is_recursive());
         group.members().for_each(|index| solver.find_causes(index, first_check.take()));
@@ -82,6 +86,7 @@ type Failures<D> = Vec<Failure<<D as Domain>::Type>>;
 type Rule<'a> = (&'a [Var], &'a Expr);
 
 struct Entry<'a> {
+    function: &'a Function,
     name: QName,
     /// The rule, if the in/out type is inferred from it.
     inferred: Option<Rule<'a>>,
@@ -105,6 +110,8 @@ impl<'a, D: Domain> Solver<'a, D> {
         if let Some(mut known) = known(function, self.domain, error) {
             if rule.is_none() && self.positions.contains_key(&stated_condition(name)) {
                 (known.summary.call_type, known.lack) = (None, Lack::StatedCondition(name));
+                // Nothing says how it fails.
+                known.summary.hazards.aborts = true;
             }
             (inferred, checked) = (rule.filter(|_| known.infer_in_out), None);
             history.initially_restricted = !known.summary.is_total();
@@ -114,7 +121,8 @@ impl<'a, D: Domain> Solver<'a, D> {
         self.summaries.insert(name, Arc::new(summary));
         let survey = inferred.map_or_else(Survey::default, |(_, expr)| self.survey(expr, imported));
         let budget = BUDGET.0 + BUDGET.1 * survey.size;
-        let entry = Entry { name, inferred, checked, survey, budget, growths: 0, history };
+        let entry =
+            Entry { function, name, inferred, checked, survey, budget, growths: 0, history };
         self.entries.push(entry);
     }
 
@@ -128,7 +136,12 @@ impl<'a, D: Domain> Solver<'a, D> {
                     kind: CombKind::Call | CombKind::PartialCall(_), name, ..
                 }) => match self.positions.get(name) {
                     Some(&position) => survey.callees.push(position),
-                    None => survey.suspect |= !self.import(*name, imported),
+                    None => {
+                        let callee = self.import(*name, imported);
+                        survey.suspect |= !callee.is_some_and(Summary::is_total);
+                        survey.imported =
+                            survey.imported | callee.map_or(Hazards::ALL, |it| it.hazards);
+                    }
                 },
                 Expr::Case(case) if case.default.is_none() && !survey.suspect => {
                     let missing = missing_constructors(case, self.program);
@@ -142,13 +155,11 @@ impl<'a, D: Domain> Solver<'a, D> {
         survey
     }
 
-    /// Says whether the function is there and total.
-    fn import(&mut self, name: QName, imported: Imported<D::Type>) -> bool {
-        if let Some(summary) = self.summaries.get(&name) {
-            return summary.is_total();
+    fn import(&mut self, name: QName, imported: Imported<D::Type>) -> Option<&Summary<D::Type>> {
+        match self.summaries.entry(name) {
+            hash_map::Entry::Occupied(known) => Some(known.into_mut()),
+            hash_map::Entry::Vacant(place) => Some(place.insert(imported(name)?)),
         }
-        imported(name)
-            .is_some_and(|summary| self.summaries.entry(name).or_insert(summary).is_total())
     }
 
     fn context(&self) -> Context<'_, D> {
@@ -184,6 +195,28 @@ impl<'a, D: Domain> Solver<'a, D> {
         grown
     }
 
+    /// The members of a group mention each other, so all have the same hazards.
+    fn find_hazards(&mut self, group: &Group) {
+        let of_rule = |index: usize| {
+            let Entry { checked, survey, .. } = &self.entries[index];
+            let has_some = |&callee: &usize| self.summary(callee).hazards != Hazards::NONE;
+            let may_have = survey.imported != Hazards::NONE || survey.callees.iter().any(has_some);
+            let found = checked.filter(|_| may_have).map(|it| Hazards::of(it.1, &self.summaries));
+            found.unwrap_or(self.summary(index).hazards)
+        };
+        let hazards = group.members().map(of_rule).fold(Hazards::NONE, |all, own| all | own);
+        if hazards != Hazards::NONE {
+            group.members().for_each(|index| self.update(index, |it| it.hazards = hazards));
+        }
+    }
+
+    /// An argument that fails can only cut a run short, so a total function aborts in no search.
+    fn clear_abort_if_total(&mut self, index: usize) {
+        if self.summary(index).hazards.aborts && self.summary(index).is_total() {
+            self.update(index, |summary| summary.hazards.aborts = false);
+        }
+    }
+
     /// Checks a function, and restricts its call type until it passes. Says whether it had to.
     fn refine(&mut self, index: usize, first_check: &mut Option<Failures<D>>) -> bool {
         let Survey { suspect, callees, .. } = &self.entries[index].survey;
@@ -216,8 +249,8 @@ impl<'a, D: Domain> Solver<'a, D> {
 
     fn check(&mut self, index: usize, call_type: &[D::Type]) -> Failures<D> {
         let Some(rule) = self.entries[index].checked else { return Vec::new() };
-        let mut budget = self.entries[index].budget;
-        let failures = check(&self.context(), rule, call_type, &mut budget);
+        let Entry { function, mut budget, .. } = self.entries[index];
+        let failures = check(&self.context(), function, rule, call_type, &mut budget);
         self.entries[index].budget = budget;
         failures
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::depth::DepthType;
 use super::domain::AbstractType;
+use super::hazard::Hazards;
 
 /// A function's call type and in/out type. It holds no site, so it survives most edits.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,6 +15,7 @@ pub struct Summary<T = DepthType> {
     /// The join of the outputs of `in_out`.
     pub(super) result: T,
     pub(super) role: Role,
+    pub(super) hazards: Hazards,
 }
 
 /// A type for each parameter; `None` is the empty call type.
@@ -50,7 +52,8 @@ impl<T: AbstractType> Summary<T> {
         let row =
             (!result.is_bottom()).then(|| Row { inputs: any.clone(), output: result.clone() });
         let in_out = Vec::from_iter(row);
-        Summary { arity, call_type: Some(any), in_out, result, role: Role::Ordinary }
+        let (role, hazards) = (Role::Ordinary, Hazards::NONE);
+        Summary { arity, call_type: Some(any), in_out, result, role, hazards }
     }
 
     pub(super) fn is_total(&self) -> bool {

@@ -315,6 +315,78 @@ stored r xs = catch (writeIORef r (head xs)) print";
 }
 
 #[test]
+fn no_search_stops_a_run_time_error() {
+    let source = r#"
+import Control.Search.AllValues
+import Control.Search.SetFunctions
+import Control.Search.Unsafe
+tenth, half :: [Int] -> Int
+tenth xs = 10 `div` head xs
+half xs = head xs `div` 2
+quotient :: Integral a => a -> a
+quotient n = fst (divMod n n)
+direct n = allValues (10 `mod` (n :: Int))
+callee xs = isEmpty (set1 tenth xs)
+dictionary n = getOneValue (quotient (n :: Int))
+nested xs = isFail (allValues (tenth xs))
+root x = oneValue (sqrt (x :: Float))
+recursive :: [Int] -> Bool
+recursive xs = isFail (again xs)
+again xs = recursive (tail xs) || tenth xs > 0
+raised = allValues (error "stop" :: Bool)
+constant xs = allValues (half xs)
+caught xs = catch (print (allValues (tenth xs))) print"#;
+    let failing = |names: &str| -> Vec<String> {
+        let line = |name| format!("{name}: {}", if name == "half" { "{:}" } else { "<FAILING>" });
+        names.split(' ').map(line).collect()
+    };
+    for (options, names) in [
+        (&[][..], "again callee dictionary direct half nested recursive root tenth"),
+        (&["--error"], "again callee dictionary direct half nested raised recursive root tenth"),
+    ] {
+        check_with(options, source, &Vec::from_iter(failing(names).iter().map(String::as_str)));
+    }
+}
+
+#[test]
+fn what_is_kept_for_later_leaves_a_catch_and_a_search() {
+    let source = "
+import Control.Search.SetFunctions
+import Control.Search.Unsafe
+import Data.IORef
+import System.IO.Unsafe
+stash :: IORef Bool -> Bool -> Bool
+stash r x = unsafePerformIO (writeIORef r x >> return True)
+feed :: (Bool -> Bool) -> Bool
+feed g = g (head [])
+bound x = catch (print (x =:<= (head [] :: Bool))) print
+byArgument g = isEmpty (set1 feed g)
+byDictionary x = catch (print (head [] `asTypeOf` x)) print
+byField p = case p of (g, ()) -> allValues (not (g (head [] :: Bool)))
+byLocal = let g = stash (unsafePerformIO (newIORef True)) in isFail (feed g)
+byParameter g = catch (print (feed g)) print
+later = set1 feed
+searched r = allValues (stash r (head []))
+stored r = catch (print (stash r (head []))) print
+waiting x = catch (print (spawnConstraint (ensureNotFree x) True)) print
+beside g xs = (g True, isFail (not (head xs)), map (set1 head) [xs], isFail (feed not))";
+    let expected = [
+        "bound: <FAILING>",
+        "byArgument: <FAILING>",
+        "byDictionary: <FAILING>",
+        "byField: <FAILING>",
+        "byLocal: <FAILING>",
+        "byParameter: <FAILING>",
+        "feed: <FAILING>",
+        "later: <FAILING>",
+        "searched: <FAILING>",
+        "stored: <FAILING>",
+        "waiting: <FAILING>",
+    ];
+    check(source, &expected);
+}
+
+#[test]
 fn an_external_with_a_stated_condition_is_not_total() {
     let source = "
 plain, partial :: Int -> Int
