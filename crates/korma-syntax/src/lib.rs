@@ -15,6 +15,7 @@ mod decode;
 mod explain;
 mod flags;
 mod layout;
+mod lexeme;
 mod lexer;
 mod limits;
 mod lines;
@@ -39,6 +40,7 @@ use korma_base::{Diagnostic, Span, sym, with_deep_stack};
 
 pub use crate::decode::decode;
 use crate::layout::{Source, TopLevel};
+pub use crate::lexeme::{Lexeme, LexemeKind, lexemes};
 use crate::token::Kind;
 
 /// The size of the largest source file that is read.

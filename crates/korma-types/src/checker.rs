@@ -114,7 +114,8 @@ impl<'a> Checker<'a> {
         self.reject_unsolved();
         let mut exporter = Exporter::default();
         self.unit.first_variables.iter().for_each(|&ty| _ = exporter.export(&self.table, ty));
-        if self.is_sound() {
+        // An editor wants the types of the variables of a definition with an error too.
+        if !self.table.has_exploded() {
             for &(id, ty) in &self.unit.locals {
                 self.output.locals[id.0 as usize].ty = exporter.export(&self.table, ty);
             }
