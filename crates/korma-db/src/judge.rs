@@ -10,8 +10,8 @@ use korma_base::{QName, Symbol};
 use korma_flatcurry::Program;
 use korma_infer::paper::{self, Exports, ModuleFacts};
 use korma_infer::precise::{self, Finding, Host, Solver, Stated};
-use korma_infer::{Cause, Condition, Judgement, Step, Verdict};
-use rustc_hash::FxHashMap;
+use korma_infer::{Cause, Condition, Judgement, Step, ValueJudgement, Verdict};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::compile::flatcurry;
 use crate::database::Db;
@@ -28,6 +28,28 @@ impl<'db> FunctionId<'db> {
             (_, Method::Paper) => paper_judgement(db, self).as_ref(),
             (_, Method::Precise) => finding(db, self).as_ref().map(|finding| &finding.judgement),
         }
+    }
+
+    /// `None` under the paper's method, and for a function that did not compile.
+    #[allow(dead_code)]
+    pub(crate) fn value(self, db: &'db dyn Db) -> Option<&'db ValueJudgement> {
+        static ALWAYS: ValueJudgement = ValueJudgement::ALWAYS;
+        let is_total = *paper_verdict(db, self).as_ref()? == Verdict::Total;
+        match db.shared().options.method {
+            Method::Paper => None,
+            _ if is_total && !aborting(db, self.module(db)).contains(&self.name(db)) => {
+                Some(&ALWAYS)
+            }
+            Method::Precise => finding(db, self).as_ref().map(|finding| &finding.value),
+        }
+    }
+
+    /// See [`Finding::inherits_from`].
+    #[allow(dead_code)]
+    pub(crate) fn inherits_from(self, db: &'db dyn Db) -> &'db [QName] {
+        let is_precise = db.shared().options.method == Method::Precise;
+        let found = is_precise.then(|| finding(db, self).as_ref()).flatten();
+        found.map_or(&[], Finding::inherits_from)
     }
 
     pub(crate) fn condition(self, db: &'db dyn Db) -> Option<&'db Condition> {
@@ -67,6 +89,24 @@ pub(crate) fn paper_facts(db: &dyn Db, module: Module) -> Arc<ModuleFacts> {
     let options = paper::Options { depth: options.depth.get(), error: options.error_fails };
     let analyse = || Reader::with(program, |it| paper::analyse(flat, it, &imported, options));
     Arc::new(db.shared().activity.measure(Phase::Paper, analyse))
+}
+
+/// Whether a function is total and always has a value, without a proof of its own.
+#[allow(dead_code)]
+pub(crate) fn is_settled(db: &dyn Db, module: Module, name: Symbol) -> bool {
+    paper_facts(db, module).is_total(name)
+        && (db.shared().options.method == Method::Paper || !aborting(db, module).contains(&name))
+}
+
+/// See [`precise::aborting`].
+#[salsa::tracked]
+pub(crate) fn aborting(db: &dyn Db, module: Module) -> FxHashSet<Symbol> {
+    let (program, mut imports) = (ModuleProgram { db, module }, FxHashMap::default());
+    let mut imported = |name: QName| {
+        let of_home = || program.module_named(name.module).map(|home| aborting(db, home));
+        imports.entry(name.module).or_insert_with(of_home).is_some_and(|it| it.contains(&name.name))
+    };
+    korma_base::with_deep_stack(|| precise::aborting(flatcurry(db, module), &mut imported))
 }
 
 #[salsa::tracked]
@@ -168,6 +208,10 @@ impl Host for Surroundings<'_, '_> {
         let (db, id) = (self.reader.program.db, self.reader.program.id(function)?);
         let is_below = id.module(db) != self.leader.module(db) || precedes(db, id, self.leader);
         is_below.then(|| finding(db, id).as_ref())?
+    }
+
+    fn may_abort(&self, function: QName) -> bool {
+        self.reader.may_abort(function)
     }
 
     fn solver(&self) -> Option<&dyn Solver> {

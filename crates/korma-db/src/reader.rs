@@ -16,7 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Module;
 use crate::database::Db;
-use crate::judge::paper_facts;
+use crate::judge::{aborting, paper_facts};
 use crate::program::{Functions, ModuleProgram, Types, functions, types};
 
 pub(crate) struct Reader<'db> {
@@ -27,6 +27,7 @@ pub(crate) struct Reader<'db> {
 struct Opened<'db> {
     module: Module,
     types: Option<&'db Types>,
+    aborting: Option<&'db FxHashSet<Symbol>>,
     functions: Lookups<'db, Functions>,
     verdicts: Lookups<'db, ModuleFacts>,
 }
@@ -76,6 +77,13 @@ impl<'db> Reader<'db> {
         })
     }
 
+    pub(crate) fn may_abort(&self, name: QName) -> bool {
+        let of_module = self.in_module(name.module, |opened| {
+            Some(*opened.aborting.get_or_insert_with(|| aborting(self.program.db, opened.module)))
+        });
+        of_module.is_some_and(|names| names.contains(&name.name))
+    }
+
     fn types(&self, name: Symbol) -> Option<&'db Types> {
         self.in_module(name, |opened| {
             Some(*opened.types.get_or_insert_with(|| types(self.program.db, opened.module)))
@@ -92,6 +100,7 @@ impl<'db> Reader<'db> {
             Some(Opened {
                 module,
                 types: None,
+                aborting: None,
                 functions: Lookups::new(),
                 verdicts: Lookups::new(),
             })

@@ -1,10 +1,11 @@
 //! Inference of non-fail conditions for FlatCurry.
 
-mod condition;
 pub mod paper;
 pub mod precise;
+mod value;
 mod verdict;
 pub mod z3;
 
-pub use condition::{Condition, Field, Place, Quantity, Relation, Shape, Unit};
+pub use korma_domain::condition::{Condition, Field, Place, Quantity, Relation, Shape, Unit};
+pub use value::{Value, ValueJudgement};
 pub use verdict::{Cause, Judgement, Lack, Step, Verdict};

@@ -1,5 +1,6 @@
 //! The default method: it goes on to prove what the paper's method leaves open.
 
+mod aborting;
 mod code;
 mod domain;
 mod failure;
@@ -11,9 +12,10 @@ mod numbers;
 use korma_base::{QName, with_deep_stack};
 use korma_flatcurry::Program;
 
+pub use aborting::aborting;
 pub use groups::{groups, stated_condition};
 
-use crate::{Cause, Judgement, Step, Verdict};
+use crate::{Cause, Judgement, Step, ValueJudgement, Verdict};
 
 /// What the method needs to know of the functions outside the group that it judges. A question
 /// may be recorded as a dependency.
@@ -28,6 +30,11 @@ pub trait Host {
     /// a function that the paper's method leaves open and that lies outside the group being
     /// judged, so the questions never form a cycle.
     fn finding(&self, function: QName) -> Option<&Finding>;
+
+    /// Whether the function is among the [`aborting`] ones of its module.
+    fn may_abort(&self, function: QName) -> bool {
+        aborting::reaches_abort(self.program(), function)
+    }
 
     fn solver(&self) -> Option<&dyn Solver> {
         None
@@ -56,6 +63,7 @@ pub struct Options {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Finding {
     pub judgement: Judgement,
+    pub value: ValueJudgement,
     /// What became of `f'nonfail`, if there is one and the function is not total.
     pub stated: Option<Stated>,
     /// How hard the function is to visit, as a power of two, so that a small edit seldom changes it.
@@ -65,6 +73,7 @@ pub struct Finding {
     numeric: bool,
     /// The sites of the failures that its condition merely avoids.
     avoided: Vec<Step>,
+    inherits_from: Vec<QName>,
 }
 
 /// Whether knowing the arguments of a call is likely to exclude the function's failures.
@@ -85,6 +94,8 @@ pub enum Stated {
     Holds,
     /// Not proved. The causes that are not `covered` are the failures that it may admit.
     Unproved,
+    /// Its type does not fit the parameters of the function, or its result is no `Bool`.
+    IllTyped,
     /// It is `False` for all arguments.
     MeantToFail,
 }
@@ -101,6 +112,8 @@ pub fn judge(group: &[QName], host: &dyn Host, options: Options) -> Vec<Finding>
 impl Finding {
     const TOTAL: Finding = Finding {
         judgement: Judgement { verdict: Verdict::Total, causes: Vec::new() },
+        value: ValueJudgement::ALWAYS,
+        inherits_from: Vec::new(),
         stated: None,
         effort: 0,
         prospect: Prospect::Good,
@@ -112,6 +125,12 @@ impl Finding {
     /// fail. Such a condition is true, but breaking it is not what makes a call fail.
     pub fn merely_avoids(&self, cause: &Cause) -> bool {
         cause.chain.last().is_some_and(|site| self.avoided.contains(site))
+    }
+
+    /// The callees all of whose uncovered causes are this function's too. Its own lists may have
+    /// only the first few of each, for each call.
+    pub fn inherits_from(&self) -> &[QName] {
+        &self.inherits_from
     }
 
     fn steps(&self) -> u64 {

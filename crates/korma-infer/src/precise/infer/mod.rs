@@ -109,13 +109,19 @@ impl<'h> Judge<'h> {
                     ))
                 }
                 Stated::MeantToFail => verdict = Verdict::Failing,
-                Stated::Unproved => {}
+                Stated::Unproved | Stated::IllTyped => {}
             }
             outcome
         });
         let prospect = self.prospect(function, &verdict, &causes, inherits);
-        let judgement = Judgement { verdict, causes };
-        Finding { judgement, stated, effort, prospect, numeric, avoided }
+        let value = match &verdict {
+            _ if stated == Some(Stated::MeantToFail) => crate::Value::Search,
+            Verdict::Conditional(condition) => crate::Value::Conditional(condition.clone()),
+            _ => crate::Value::Unproved,
+        };
+        let value = crate::ValueJudgement { value, causes: causes.clone(), searches: Vec::new() };
+        let (judgement, inherits_from) = (Judgement { verdict, causes }, Vec::new());
+        Finding { judgement, value, stated, effort, prospect, numeric, avoided, inherits_from }
     }
 
     /// A failure that has survived many callers is not worth following down again for the next.

@@ -101,7 +101,7 @@ pub enum Relation {
 
 impl Condition {
     /// The parts that are neither a conjunction nor a disjunction, at any depth.
-    pub(crate) fn tests(&self) -> Vec<&Condition> {
+    pub fn tests(&self) -> Vec<&Condition> {
         match self {
             Condition::All(parts) | Condition::Any(parts) => {
                 parts.iter().flat_map(Condition::tests).collect()
@@ -111,7 +111,7 @@ impl Condition {
     }
 
     /// The places that one test looks at.
-    pub(crate) fn places(&self) -> Vec<&Place> {
+    pub fn places(&self) -> Vec<&Place> {
         match self {
             Condition::Compare { sum, .. } => sum.iter().map(|term| &term.1.place).collect(),
             Condition::Is { place, .. }
@@ -134,12 +134,12 @@ impl Place {
         place
     }
 
-    pub(crate) fn prefix(&self, depth: usize) -> Place {
+    pub fn prefix(&self, depth: usize) -> Place {
         Place { parameter: self.parameter, path: self.path[..depth].to_vec() }
     }
 
     /// Whether it is the other place, or a part of it.
-    pub(crate) fn is_within(&self, other: &Place) -> bool {
+    pub fn is_within(&self, other: &Place) -> bool {
         self.parameter == other.parameter && self.path.starts_with(&other.path)
     }
 }
@@ -167,7 +167,7 @@ impl Relation {
         }
     }
 
-    pub(crate) fn holds<T: PartialOrd>(self, left: T, right: T) -> bool {
+    pub fn holds<T: PartialOrd>(self, left: T, right: T) -> bool {
         match self {
             Relation::Less => left < right,
             Relation::AtMost => left <= right,
