@@ -1,40 +1,60 @@
-//! Failing calls, for the written operations that are not total.
+//! Failing calls, for the written operations that are not total or that may lack a value.
 
 mod callees;
+mod choices;
 mod guarded;
+mod scope;
 
 use korma_base::{QName, Symbol, prelude, with_deep_stack};
-use korma_eval::{Failure, Lead, Namespace, Query, Scope, Why, Witnesses};
-use korma_flatcurry::{Program, Term, Visibility};
+use korma_eval::{Aim, Failure, Lead, Query, Scope, Why, Witnesses, Wording};
+use korma_flatcurry::{Program, Term, Visibility, is_library};
 use korma_infer::{Cause, Judgement, Lack, Step, Verdict};
 
 use self::guarded::Guarded;
-use crate::compile::{ImportsOf, flatcurry, resolved};
 use crate::database::Db;
-use crate::imports::{module_name, usable_imports};
 use crate::operation::{is_judged, is_written};
-use crate::program::{FunctionId, ModuleProgram};
+use crate::program::FunctionId;
 use crate::reader::Reader;
 use crate::{Method, Module, Phase};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Witness {
-    /// The call, in Curry.
+    /// The call with its comments, as `korma eval` takes it.
     pub(crate) text: String,
+    pub(crate) call: String,
+    /// The modules that the prompt of PAKCS must `:add`.
+    pub(crate) adds: Vec<Symbol>,
+    /// The items of the scripted input.
+    pub(crate) given: Vec<String>,
+    /// Whether the call names only what is exported.
+    pub(crate) is_exported: bool,
+    /// The module in whose scope it runs.
+    pub(crate) module: Module,
     pub(crate) cause: Cause,
+    /// How other branches of a call without a value fail.
+    pub(crate) also: Vec<Cause>,
+    lacks_value: bool,
     lead: Lead,
 }
 
 /// What a search has to go on.
 #[derive(Clone, Copy)]
 struct Means<'a> {
+    aim: Aim,
     steps: u64,
     leads: &'a [&'a Lead],
+    /// Whether values are built only from what the module exports.
+    is_from_outside: bool,
 }
 
-const FIRST_MEANS: Means = Means { steps: Query::DEFAULT_STEPS, leads: &[] };
+const FIRST_MEANS: Means = Means {
+    aim: Aim::FailingBranch,
+    steps: Query::DEFAULT_STEPS,
+    leads: &[],
+    is_from_outside: false,
+};
 /// For a search that is unlikely to succeed, or that only adds to a witness.
-const SMALL_MEANS: Means = Means { steps: Query::DEFAULT_STEPS / 2, leads: &[] };
+const SMALL_MEANS: Means = Means { steps: Query::DEFAULT_STEPS / 2, ..FIRST_MEANS };
 const STEPS_OF_A_LATER_ROUND: u64 = 150_000;
 const LAST_ROUND: u8 = 2;
 
@@ -56,7 +76,7 @@ fn witness_in_round<'db>(db: &'db dyn Db, id: FunctionId<'db>, round: u8) -> Opt
         let leads = &leads_of_callees(db, id, earlier);
         let tried = earlier.checked_sub(1).map_or(0, |round| leads_of_callees(db, id, round).len());
         (leads.len() > tried).then_some(())?;
-        search_plainly(db, id, None, Means { steps: STEPS_OF_A_LATER_ROUND, leads })
+        search_plainly(db, id, None, Means { steps: STEPS_OF_A_LATER_ROUND, leads, ..FIRST_MEANS })
     })
 }
 
@@ -76,9 +96,89 @@ pub(crate) fn witness_against_condition<'db>(
     db: &'db dyn Db,
     id: FunctionId<'db>,
 ) -> Option<Witness> {
+    search_against_condition(db, id, FIRST_MEANS)
+}
+
+/// A call without any value. Where the program makes no choice, [`witness`] has found it.
+#[salsa::tracked]
+pub(crate) fn valueless<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<Witness> {
+    let failing = may_fail(db, id).then(|| witness(db, id));
+    let found = without_value(db, id, failing, |means| search_plainly(db, id, None, means))?;
+    Some(prefer_exported(db, id, found, None))
+}
+
+/// One that fails by way of a step, in the operation or in a callee.
+#[salsa::tracked]
+pub(crate) fn valueless_through<'db>(
+    db: &'db dyn Db,
+    id: FunctionId<'db>,
+    step: Step,
+) -> Option<Witness> {
+    let route = Some((id.qualified_name(db), step));
+    let means = Means { aim: Aim::NoValue, ..SMALL_MEANS };
+    Some(prefer_exported(db, id, search_plainly(db, id, route, means)?, route))
+}
+
+#[salsa::tracked]
+pub(crate) fn valueless_against_condition<'db>(
+    db: &'db dyn Db,
+    id: FunctionId<'db>,
+) -> Option<Witness> {
+    search_against_condition(db, id, Means { aim: Aim::NoValue, ..FIRST_MEANS })
+}
+
+/// A call of an I/O operation that two branches run to its end. Its cause leads to the choice.
+#[salsa::tracked]
+pub(crate) fn io_choice<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<Witness> {
+    choices::is_action_with_choice(db, id).then_some(())?;
+    search_plainly(db, id, None, Means { aim: Aim::IoChoice, ..SMALL_MEANS })
+}
+
+fn may_fail(db: &dyn Db, id: FunctionId<'_>) -> bool {
+    searchable(db, id).is_some_and(|judgement| judgement.verdict != Verdict::Total)
+}
+
+/// `failing` is what the search for a failing branch has found, if there was one.
+fn without_value(
+    db: &dyn Db,
+    id: FunctionId<'_>,
+    failing: Option<&Option<Witness>>,
+    search: impl FnOnce(Means) -> Option<Witness>,
+) -> Option<Witness> {
+    let may_reject = || causes(db, id, Aim::NoValue).any(|cause| cause.lack == Lack::Error);
+    match failing {
+        Some(Some(witness)) if witness.lacks_value => Some(witness.clone()),
+        Some(None) if !may_reject() => None,
+        _ => search(Means { aim: Aim::NoValue, ..FIRST_MEANS }),
+    }
+}
+
+/// A private constructor cannot be written at a prompt, and may break an invariant.
+fn prefer_exported(
+    db: &dyn Db,
+    id: FunctionId<'_>,
+    found: Witness,
+    route: Option<(QName, Step)>,
+) -> Witness {
+    if found.is_exported || id.function(db).is_none_or(|it| it.visibility != Visibility::Public) {
+        return found;
+    }
+    let last = found.cause.chain.iter().rfind(|step| !is_library(step.function.module));
+    let route = route.or(last.map(|&step| (id.qualified_name(db), step)));
+    let means = Means { aim: Aim::NoValue, is_from_outside: true, ..SMALL_MEANS };
+    search_plainly(db, id, route, means).filter(|it| it.is_exported).unwrap_or(found)
+}
+
+/// What the analysis could not exclude.
+fn causes<'db>(db: &'db dyn Db, id: FunctionId<'db>, aim: Aim) -> impl Iterator<Item = &'db Cause> {
+    let judgement = id.judgement(db).filter(|_| aim != Aim::IoChoice);
+    judgement.into_iter().flat_map(|judgement| &judgement.causes)
+}
+
+fn search_against_condition(db: &dyn Db, id: FunctionId<'_>, means: Means) -> Option<Witness> {
     let guarded = Guarded::new(id.program(db), id.function(db)?)?;
     let call = guarded.call();
-    let mut witness = search(db, id, &guarded, &guarded, Some((call.function, call)), FIRST_MEANS)?;
+    let mut witness = search(db, id, &guarded, &guarded, Some((call.function, call)), means)?;
     witness.cause.chain.retain(|step| step.function != call.function);
     Some(witness)
 }
@@ -143,9 +243,11 @@ fn search(
     route: Option<(QName, Step)>,
     means: Means,
 ) -> Option<Witness> {
-    let judgement = searchable(db, id)?;
-    let hints: Vec<_> = judgement.causes.iter().flat_map(|cause| &cause.chain).map(place).collect();
+    searchable(db, id)?;
+    let hints: Vec<_> =
+        causes(db, id, means.aim).flat_map(|cause| &cause.chain).map(place).collect();
     let query = Query {
+        aim: means.aim,
         error_fails: db.shared().options.error_fails,
         leads: means.leads,
         steps: means.steps,
@@ -153,9 +255,22 @@ fn search(
         target: route.map(|(_, step)| place(&step)),
         ..Query::new(route.map_or(id.qualified_name(db), |(start, _)| start))
     };
-    let find = || Witnesses::new(program, scope).find(&query);
+    let new = if means.is_from_outside { Witnesses::from_outside } else { Witnesses::new };
+    let find = || new(program, scope).find(&query);
     let found = db.shared().activity.measure(Phase::Witness, find)?;
-    Some(Witness { cause: cause_of(&found.failure), text: found.text, lead: found.lead })
+    let Wording { call, adds, given, is_exported } = found.wording;
+    Some(Witness {
+        text: found.text,
+        call,
+        adds,
+        given,
+        is_exported,
+        module: id.module(db),
+        cause: cause_of(&found.failure),
+        also: found.others.iter().map(cause_of).collect(),
+        lacks_value: found.lacks_value,
+        lead: found.lead,
+    })
 }
 
 pub(crate) fn cause_of(failure: &Failure) -> Cause {
@@ -177,40 +292,4 @@ pub(crate) fn cause_of(failure: &Failure) -> Cause {
     let places = start.iter().chain(&rest[rest.len().saturating_sub(STEPS_AT_EACH_END)..]);
     let chain = places.map(|place| Step { function: place.function, site: place.site });
     Cause { chain: chain.collect(), lack, covered: false }
-}
-
-impl Scope for ModuleProgram<'_> {
-    fn module(&self) -> Symbol {
-        module_name(self.db, self.module.source(self.db))
-    }
-
-    fn imports(&self, module: Symbol) -> Vec<Symbol> {
-        let imports = self.module_named(module).map_or(&[][..], |it| usable_imports(self.db, it));
-        imports.iter().map(|import| module_name(self.db, import.source(self.db))).collect()
-    }
-
-    fn public_functions(&self, module: Symbol) -> Vec<QName> {
-        self.module_named(module)
-            .map(|it| public_functions(self.db, it).to_vec())
-            .unwrap_or_default()
-    }
-
-    fn spell(&self, name: QName, namespace: Namespace) -> Option<String> {
-        spelling(self.db, self.module, name, namespace == Namespace::Type).clone()
-    }
-}
-
-#[salsa::tracked(returns(deref))]
-fn public_functions(db: &dyn Db, module: Module) -> Vec<QName> {
-    let functions = flatcurry(db, module).functions.iter();
-    functions.filter(|it| it.visibility == Visibility::Public).map(|it| it.name).collect()
-}
-
-/// A `.fcy` file has no scope, so there every name is taken to be in it.
-#[salsa::tracked]
-fn spelling(db: &dyn Db, module: Module, name: QName, is_type: bool) -> Option<String> {
-    match resolved(db, module) {
-        Some(resolved) => resolved.scope.spell(name, is_type, &ImportsOf::new(db, module)),
-        None => Some(name.name.to_string()),
-    }
 }

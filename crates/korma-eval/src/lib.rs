@@ -4,6 +4,7 @@
 //! it must be told which way to go. Two drivers tell it: [`Interpreter`] takes every branch of a
 //! call, and [`Witnesses`] chooses the call as well, with the types that `typing` gives it.
 
+mod contract;
 mod evaluate;
 mod fate;
 mod heap;
@@ -22,5 +23,5 @@ pub use fate::{Fate, Tally};
 pub use outcome::{Failure, Limit, Limits, Outcome, Place, Why};
 pub use scope::{ModuleScope, Namespace, Scope};
 pub use typing::with_default_instances;
-pub use witness::{Filter, Lead, Query, Witness, Witnesses};
+pub use witness::{Aim, Filter, Lead, Query, Witness, Witnesses, Wording};
 pub use world::{Console, Question, Script, World};

@@ -3,7 +3,7 @@
 use korma_base::{MAX_TREE_DEPTH, show_char, sym};
 use korma_flatcurry::{BigInt, Literal, Program, QName, Symbol, Term};
 
-use crate::world::scripted_handle;
+use crate::world::{any_value, scripted_handle};
 
 pub(crate) struct Reader<'t> {
     rest: &'t str,
@@ -108,6 +108,7 @@ impl<'t> Reader<'t> {
             };
         }
         match self.rest.chars().next()? {
+            '_' if names.modules.is_empty() => self.eat("_").then(any_value),
             '"' => self.string().map(|string| Term::string(&string)),
             '\'' => self.char().map(|c| Term::Lit(Literal::Char(c))),
             '-' | '0'..='9' => self.number().map(Term::Lit),
@@ -235,7 +236,7 @@ mod tests {
 
     #[test]
     fn a_term_is_read_as_it_is_printed() {
-        let text = r#"[(-1, 2.5e-3, "a", 'b', (), [])]"#;
+        let text = r#"[(-1, 2.5e-7, "a", 'b', (), [])]"#;
         let term = Reader::new(text).term(&Linked::default(), &[]);
         assert_eq!(term.map(|term| term.to_string()).as_deref(), Some(text));
     }

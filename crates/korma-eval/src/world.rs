@@ -62,7 +62,12 @@ pub(crate) fn given_reference() -> QName {
     korma_base::prelude!("<reference>")
 }
 
-const COMMENT: &str = "-- given ";
+/// The part of an answer that is never looked at, and whose type is not known.
+pub(crate) fn any_value() -> Term {
+    Term::Partial(korma_base::prelude!("_"), Vec::new())
+}
+
+pub(crate) const COMMENT: &str = "-- given ";
 
 impl Script {
     /// The script in the comment that ends `expression`, if it has one.
@@ -79,13 +84,23 @@ impl Script {
 
     /// The comment that states the script; `None` where there is nothing to state.
     pub fn comment(&self) -> Option<String> {
+        let entries = self.entries();
+        (!entries.is_empty()).then(|| format!("{COMMENT}{}", entries.join("; ")))
+    }
+
+    /// The items of its comment.
+    pub fn entries(&self) -> Vec<String> {
         let input = self.input.iter().map(|input| format!("input {}", show_string(input)));
         let answers = self
             .answers
             .iter()
             .map(|(question, answer)| format!("{question} = {}", answer.spelled(&mut qualified)));
-        let entries: Vec<String> = input.chain(answers).collect();
-        (!entries.is_empty()).then(|| format!("{COMMENT}{}", entries.join("; ")))
+        input.chain(answers).collect()
+    }
+
+    pub(crate) fn given_answer(&self, question: &Question) -> Option<Term> {
+        let given = self.answers.iter().find(|(asked, _)| asked == question);
+        given.map(|(_, answer)| answer.clone()).or_else(|| self.usual_answer(question))
     }
 
     fn read(reader: &mut Reader, program: &dyn Program) -> Option<Script> {
@@ -121,8 +136,7 @@ impl World for Script {
     fn write_error(&mut self, _: char) {}
 
     fn answer(&mut self, question: &Question) -> Result<Term, String> {
-        let given = self.answers.iter().find(|(asked, _)| asked == question);
-        given.map(|(_, answer)| answer.clone()).ok_or_else(|| question.unanswered())
+        self.given_answer(question).ok_or_else(|| question.unanswered())
     }
 }
 
@@ -171,11 +185,6 @@ impl<I: BufRead, O: Write, E: Write> World for Console<I, O, E> {
 }
 
 impl Question {
-    pub(crate) fn is_about_file(&self) -> bool {
-        let name = self.name.as_str();
-        ["File", "file", "Directory", "Modification"].iter().any(|word| name.contains(word))
-    }
-
     fn unanswered(&self) -> String {
         format!("`{self}` is not performed; give its result in a comment: `{COMMENT}{self} = …`")
     }

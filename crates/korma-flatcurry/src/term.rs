@@ -122,7 +122,7 @@ fn write(first: Piece<'_>, spell: &mut dyn FnMut(QName) -> String) -> String {
 /// The outermost layer of a term, and whether it can be an argument as it is.
 fn pieces<'a>(term: &'a Term, spell: &mut dyn FnMut(QName) -> String) -> (Vec<Piece<'a>>, bool) {
     match term {
-        Term::Lit(literal) => (vec![Piece::Name(literal.to_string())], !literal.is_negative()),
+        Term::Lit(literal) => (vec![Piece::Name(show_literal(literal))], !literal.is_negative()),
         Term::Free(number) => (vec![Piece::Name(variable_name(*number))], true),
         Term::List(items) => match term.as_string().filter(|text| !text.is_empty()) {
             Some(text) => (vec![Piece::Name(show_string(&text))], true),
@@ -151,6 +151,16 @@ fn pieces<'a>(term: &'a Term, spell: &mut dyn FnMut(QName) -> String) -> (Vec<Pi
             let is_atom = pieces.len() == 1;
             (pieces, is_atom)
         }
+    }
+}
+
+/// As PAKCS shows it: a float has an exponent only outside 10^-4 to 10^15.
+fn show_literal(literal: &Literal) -> String {
+    match literal {
+        Literal::Float(value) if (1e-4..1e15).contains(&value.get().abs()) => {
+            format!("{:?}", value.get())
+        }
+        _ => literal.to_string(),
     }
 }
 

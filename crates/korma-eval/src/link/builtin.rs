@@ -1,7 +1,7 @@
 //! What the externals of the libraries mean: the primitives, which the analyses know too, and
 //! those that only running a program needs.
 
-use korma_base::prelude;
+use korma_base::{prelude, sym};
 use korma_flatcurry::{Body, Expr, Function, Literal, Primitive, QName, SiteId, Type};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +26,7 @@ pub(crate) enum Reflection {
     Show,
     ShowUnevaluated,
     Reads,
+    ConvertTime,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -139,7 +140,11 @@ fn definition(name: QName) -> Option<Expr> {
     let truth = |name| Expr::construct(name, Vec::new());
     let returns = |value| call(prelude!("returnIO"), [value]);
     let [first, second] = [Expr::Var(1), Expr::Var(2)];
-    Some(match (name.module.as_str(), bare(name)) {
+    let module = match name.module.as_str() {
+        "Language.Curry.Distribution" => "Curry.Compiler.Distribution",
+        other => other,
+    };
+    Some(match (module, bare(name)) {
         ("Curry.Compiler.Distribution", "curryCompiler") => text("pakcs"),
         ("Curry.Compiler.Distribution", "curryCompilerMajorVersion") => int(3),
         ("Curry.Compiler.Distribution", "curryCompilerMinorVersion") => int(10),
@@ -148,6 +153,14 @@ fn definition(name: QName) -> Option<Expr> {
         ("Curry.Compiler.Distribution", "installDir") => text("/usr/lib/pakcs"),
         ("Curry.Compiler.Distribution", other) if other.ends_with("Version") => int(0),
         ("System.Environment", "isWindows") => truth(prelude!("False")),
+        ("Data.Time", "toCalendarTime") => {
+            let to_utc = call(QName::new(name.module, sym!("toUTCTime")), [first]);
+            returns(to_utc)
+        }
+        ("ReadShowTerm", "readsQTerm") => {
+            let reads = QName::new(name.module, sym!("prim_readsUnqualifiedTerm"));
+            call(reads, [Expr::List(Vec::new()), first])
+        }
         ("System.Process", "getPID") => returns(int(1)),
         ("System.IO", "hWaitForInput") => returns(truth(prelude!("True"))),
         ("System.IO", "hWaitForInputs") => returns(int(0)),
@@ -194,6 +207,7 @@ fn named(name: QName) -> Option<(Builtin, usize)> {
         }
         ("System.IO.Unsafe", "readsAnyUnqualifiedTerm")
         | ("ReadShowTerm", "readsUnqualifiedTerm") => (B::Reflection(R::Reads), 2),
+        ("Data.Time", "toUTCTime" | "toClockTime") => (B::Reflection(R::ConvertTime), 1),
         ("Data.Global", "globalT") => (B::Global, 2),
         ("Data.Global", "readGlobalT") => (B::Action(A::ReadReference), 1),
         ("Data.Global", "writeGlobalT") => (B::Action(A::WriteReference), 2),

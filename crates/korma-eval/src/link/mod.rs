@@ -318,6 +318,13 @@ impl<'p> Linker<'p> {
         name
     }
 
+    /// Whether a constructor has the type that a case expects. One that was read may not.
+    pub fn fits(&self, case: &Case, constructor: ConstructorId) -> bool {
+        let type_of = |name| self.program.constructor(name).map(|(decl, _)| decl.name);
+        let found = type_of(self.constructor_name(constructor));
+        case.sample.map_or(case.literals.is_empty(), |sample| type_of(sample) == found)
+    }
+
     /// The constructors that have no branch of their own in a case.
     pub fn unmatched(&mut self, case: u32) -> Vec<ConstructorId> {
         let program = self.program;

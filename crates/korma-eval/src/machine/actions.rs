@@ -60,6 +60,12 @@ impl Machine<'_> {
         self.heap.add(Node::constant(NIL));
     }
 
+    pub(super) fn rewind_input(&mut self) {
+        let handle =
+            Node::Handle { content: STREAM_COUNT, path: STREAM_COUNT + 1, mode: Mode::Read };
+        self.heap.set(Stream::Input as Ref, handle);
+    }
+
     pub(super) fn perform(&mut self, function: FunctionId, env: Env, is_prepared: bool) -> Step {
         let Body::Builtin { arity, builtin: Builtin::Action(action) } = self.linker.body(function)
         else {

@@ -21,7 +21,7 @@ enum Guess {
 impl Machine<'_> {
     /// Takes an alternative of the [`Event::Choice`] that the machine stopped at.
     pub fn choose(&mut self, alternative: u32) {
-        self.state.path = FxBuildHasher.hash_one((self.state.path, alternative, 1));
+        self.state.path = FxBuildHasher.hash_one((self.state.path, alternative, 1)) | 1;
         match (self.state.control, self.top()) {
             (Control::Eval(code, env), _) => {
                 if let Code::Or(left, right) = self.linker.codes[code as usize] {
@@ -71,6 +71,7 @@ impl Machine<'_> {
             }
             (Some(_), _) => Err(Event::Unsupported(None)),
             (None, Some(default)) => Ok(self.take_branch(default, env)),
+            (None, None) if !self.linker.fits(case, constructor) => Err(Event::Unsupported(None)),
             (None, None) => {
                 let value =
                     Term::Constructor(self.linker.constructor_name(constructor), Vec::new());
@@ -106,6 +107,8 @@ impl Machine<'_> {
             Node::Unknown { .. } if self.linker.case(case).literals.is_empty() => {
                 Err(Event::Demand(Demand::Value { unknown: at, near: None }))
             }
+            // A term that was read without regard to its type.
+            _ if self.linker.case(case).sample.is_some() => Err(Event::Unsupported(None)),
             _ => self.inspect_literal(code, case, env, at),
         }
     }

@@ -21,6 +21,7 @@ mod reduce;
 mod reflection;
 mod terms;
 mod threads;
+mod time;
 mod unify;
 mod unknowns;
 
@@ -279,6 +280,19 @@ impl<'p> Machine<'p> {
     /// How many characters this branch has written.
     pub fn written(&self) -> u64 {
         self.state.written
+    }
+
+    /// Whether this branch has made a choice.
+    pub fn has_chosen(&self) -> bool {
+        self.state.path != 0
+    }
+
+    /// Gives up the present branch, but keeps the heap. The standard input starts again.
+    pub fn forget_branch(&mut self) {
+        self.state = State::default();
+        self.waiting.clear();
+        self.capsules.clear();
+        self.rewind_input();
     }
 
     pub fn is_encapsulated(&self) -> bool {

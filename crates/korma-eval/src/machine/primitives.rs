@@ -136,7 +136,9 @@ fn normalized_parameters(builtin: Builtin, arity: u32) -> Option<std::ops::Range
         )
         | Builtin::Primitive(P::ReadChar | P::ReadString | P::ReadNat | P::ReadFloat, _)
         | Builtin::Global => Some(0..1),
-        Builtin::Reflection(R::IsGround | R::Compare | R::Show | R::Reads) => Some(0..arity),
+        Builtin::Reflection(R::IsGround | R::Compare | R::Show | R::Reads | R::ConvertTime) => {
+            Some(0..arity)
+        }
         _ => None,
     }
 }

@@ -22,8 +22,7 @@ impl Machine<'_> {
             self.charge(words.saturating_mul(words) / 16)?;
         }
         let text = match self.literal(node) {
-            Some(Literal::Float(value)) => show_float(value.get()),
-            Some(literal) => literal.to_string(),
+            Some(literal) => Term::Lit(literal).to_string(),
             None => show_string(&self.known_text(value)?),
         };
         self.give_string(&text)
@@ -92,13 +91,14 @@ impl Machine<'_> {
                 self.give_string(&text)
             }
             Reflection::Reads => self.read_term(first, last),
+            Reflection::ConvertTime => self.convert_time(first),
         }
     }
 
     fn unknown_needed(&mut self, reflection: Reflection, at: Ref) -> Result<Option<Ref>, Event> {
         match reflection {
             Reflection::Compare | Reflection::Show => self.open_part(at, false),
-            Reflection::Reads => self.open_part(at, true),
+            Reflection::Reads | Reflection::ConvertTime => self.open_part(at, true),
             Reflection::SameHandle => {
                 Ok(matches!(self.heap.get(at), Node::Unknown { .. } | Node::Free).then_some(at))
             }
@@ -169,15 +169,6 @@ impl Machine<'_> {
         let pair = |term| Term::Constructor(QName::tuple(2), vec![term, Term::string(rest)]);
         let parses = Term::List(read.map(pair).into_iter().collect());
         Ok(Control::Return(self.build(&parses, ROOT_ENV)))
-    }
-}
-
-/// As PAKCS shows it: with an exponent only outside 10^-4 to 10^15.
-fn show_float(value: f64) -> String {
-    if (1e-4..1e15).contains(&value.abs()) {
-        format!("{value:?}")
-    } else {
-        Literal::float(value).to_string()
     }
 }
 

@@ -44,7 +44,7 @@ pub(crate) struct Signature {
     pub constraints: Vec<TypeId>,
     /// What follows the dictionaries.
     pub ty: TypeId,
-    renaming: Renaming,
+    pub renaming: Renaming,
 }
 
 /// A function at one type.

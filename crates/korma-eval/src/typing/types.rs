@@ -218,6 +218,13 @@ impl Types {
         self.intern(head, arguments)
     }
 
+    /// Binds the open variables of a signature to one type.
+    pub fn bind_all(&mut self, renaming: &Renaming, to: TypeId) {
+        for &(_, variable) in &renaming.types {
+            self.unify(variable, to);
+        }
+    }
+
     fn simple(&mut self, arity: usize) -> TypeId {
         match arity {
             0 => self.named(prelude!("Int"), &[]),

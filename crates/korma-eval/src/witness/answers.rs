@@ -1,20 +1,25 @@
-//! The world of a witness. What a program asks of it is a hole like any argument, within what a
-//! real system could answer: nothing has the empty name.
+//! The world of a witness. What a program asks of it is a hole like any argument, within the
+//! [contract](crate::contract) of the action.
 
 use korma_base::{prelude, sym};
-use korma_flatcurry::{QName, Term};
+use korma_flatcurry::{Primitive, QName, Term};
 
-use super::forms::name_type;
+use super::forms::{Scalar, name_type, open_type};
 use super::holes::HoleId;
 use super::search::Search;
+use crate::Question;
+use crate::contract::FIRST_ENTRIES;
 use crate::heap::{Node, Ref};
-use crate::machine::{Answer, Asked};
+use crate::link::Code;
+use crate::machine::{Answer, Asked, Comparison, Relation};
 use crate::typing::TypeId;
 use crate::world::scripted_handle;
 
-/// The position of `False` among the forms of `Bool`, and of `(:)` among those of a list.
+/// Positions among the forms of `Bool`, and of a list.
 const FALSE_FORM: u32 = 0;
-const CONS_FORM: u32 = 1;
+const TRUE_FORM: u32 = 1;
+pub(super) const NIL_FORM: u32 = 0;
+pub(super) const CONS_FORM: u32 = 1;
 
 impl Search<'_, '_> {
     pub fn answer(&mut self, asked: Asked) -> Option<()> {
@@ -23,19 +28,94 @@ impl Search<'_, '_> {
         let is_test = self.forms.typing.types.is(ty, prelude!("Bool"));
         let lacks_name =
             question.is_about_file() && question.arguments.first() == Some(&Term::string(""));
-        if lacks_name && !is_test {
-            self.machine.refuse(asked, "the file name is empty");
+        let needed = question.needs();
+        if !is_test && (lacks_name || needed.is_some_and(|it| self.truth(&it) == Some(false))) {
+            self.machine.refuse(asked, "there is no such file");
             return Some(());
         }
         self.forms.has_values(ty).then_some(())?;
         let hole = self.add_root_hole(ty, self.call.arguments.len() + self.call.questions.len());
-        if lacks_name {
-            self.holes.fill(self.machine, self.forms, hole, FALSE_FORM);
+        if is_test && let Some(truth) = if lacks_name { Some(false) } else { self.truth(&question) }
+        {
+            self.holes.fill(
+                self.machine,
+                self.forms,
+                hole,
+                if truth { TRUE_FORM } else { FALSE_FORM },
+            );
+        }
+        match question.name.as_str() {
+            "getCurrentDirectory" => _ = self.spell(hole, &[u32::from('/')]),
+            "getDirectoryContents" => self.list_first_entries(hole),
+            _ => question.range().into_iter().for_each(|range| self.confine(hole, range)),
         }
         let value = self.holes.get(hole).node;
         self.machine.answers.push(Answer { question: question.clone(), value });
         self.call.questions.push((question, hole));
         Some(())
+    }
+
+    /// The type of a hole that the program looks at. An open one becomes what the program expects,
+    /// and is `None` if that cannot be told.
+    pub fn settle_type(&mut self, hole: HoleId) -> Option<TypeId> {
+        let open = self.holes.get(hole).ty;
+        if !self.forms.typing.types.is(open, open_type()) {
+            return Some(open);
+        }
+        let linker = &self.machine.linker;
+        let (name, arity) = match self.machine.primitive() {
+            Some(Primitive::EqInt | Primitive::LessEqInt) => (prelude!("Int"), 0),
+            Some(primitive) if primitive != Primitive::EnsureNotFree => return None,
+            _ => {
+                let case = linker.case(self.machine.waiting_case()?);
+                match case.literals.first().map(|&(pattern, _)| linker.codes[pattern as usize]) {
+                    Some(Code::Constant(Node::Int(_))) => (prelude!("Int"), 0),
+                    _ => {
+                        let (decl, _) = linker.program.constructor(case.sample?)?;
+                        (decl.name, decl.parameters.len())
+                    }
+                }
+            }
+        };
+        let ty = self.forms.typing.types.named(name, &vec![open; arity]);
+        self.holes.settle(hole, ty);
+        Some(ty)
+    }
+
+    /// What the answers so far say of a test for a file or a folder.
+    fn truth(&self, test: &Question) -> Option<bool> {
+        let excluded = test.excludes();
+        self.call.questions.iter().find_map(|(asked, hole)| {
+            let (asked, holds) = match asked.needs() {
+                Some(needed) => (needed, true),
+                None => (asked.clone(), self.holes.get(*hole).form?.0 == TRUE_FORM),
+            };
+            let is_excluded = holds && Some(&asked) == excluded.as_ref();
+            (asked == *test).then_some(holds).or(is_excluded.then_some(false))
+        })
+    }
+
+    fn list_first_entries(&mut self, mut list: HoleId) {
+        for entry in FIRST_ENTRIES {
+            let name = self.holes.fill(self.machine, self.forms, list, CONS_FORM);
+            let end = self.spell(name, &entry.chars().map(u32::from).collect::<Vec<_>>());
+            self.holes.fill(self.machine, self.forms, end, NIL_FORM);
+            list = name + 1;
+        }
+    }
+
+    /// Keeps the numbers of an answer within a range, if it has only one shape.
+    fn confine(&mut self, hole: HoleId, (low, high): (i64, i64)) {
+        let (ty, unknown) = (self.holes.get(hole).ty, self.holes.get(hole).node);
+        if self.forms.scalar(ty) == Some(Scalar::Int) {
+            self.machine
+                .assume(Comparison { unknown, relation: Relation::AtLeast, bound: low }, true);
+            self.machine
+                .assume(Comparison { unknown, relation: Relation::AtMost, bound: high }, true);
+        } else if let [form] = &*self.forms.of(ty) {
+            let first = self.holes.fill(self.machine, self.forms, hole, 0);
+            (first..).take(form.fields.len()).for_each(|field| self.confine(field, (low, high)));
+        }
     }
 
     /// Each name starts with a letter of its own.
@@ -50,13 +130,15 @@ impl Search<'_, '_> {
         Some(())
     }
 
-    /// Gives a string its first characters.
-    pub fn spell(&mut self, mut string: HoleId, start: &[u32]) {
+    /// Gives a string its first characters, and returns the hole for the rest.
+    pub fn spell(&mut self, mut string: HoleId, start: &[u32]) -> HoleId {
         for &code in start {
-            let first = self.holes.fill(self.machine, self.forms, string, CONS_FORM);
+            let cons = self.forms.of(self.holes.get(string).ty).len() as u32 - 1;
+            let first = self.holes.fill(self.machine, self.forms, string, cons);
             self.machine.heap.set(self.holes.get(first).node, Node::Char(code));
             string = first + 1;
         }
+        string
     }
 
     fn answer_type(&mut self, asked: Asked) -> Option<TypeId> {
@@ -66,6 +148,8 @@ impl Search<'_, '_> {
         let signature =
             typing.signature(typing.program.function(self.machine.linker.function_name(function))?);
         let types = &mut typing.types;
+        let open = types.named(open_type(), &[]);
+        types.bind_all(&signature.renaming, open);
         let (_, action) = types.split(signature.ty, usize::MAX);
         let result = types.ground(*types.arguments(action).first()?);
         let (declared, scripted) = match asked.name.as_str() {

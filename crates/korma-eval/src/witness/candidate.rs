@@ -1,23 +1,22 @@
-//! From a run that failed to a witness: its holes are filled, and the call is run again.
-
-use std::ops::ControlFlow;
+//! From a run that failed to a call without holes.
 
 use korma_flatcurry::Term;
 
 use super::holes::Completion;
 use super::observe::Observation;
-use super::search::{LIMITS, Search};
-use super::{Lead, Witness};
-use crate::evaluate::{Goal, explore};
-use crate::heap::{ARGUMENT_ENV, ROOT_ENV, Ref};
+use super::search::Search;
+use super::{Aim, Lead};
+use crate::fate::is_rejection;
 use crate::machine::Trouble;
 use crate::typing::TypeId;
-use crate::{Failure, Limits, Outcome, Place, Question, Script};
+use crate::{Failure, Question, Script, Why};
 
-/// A call without holes.
+#[derive(Clone)]
 pub(super) struct Candidate {
     /// Dictionaries included.
     pub arguments: Vec<Term>,
+    /// Of those that are no dictionaries.
+    pub argument_types: Vec<TypeId>,
     pub observations: Vec<Observation<(Term, TypeId)>>,
     pub script: Script,
     /// Of the script's answers.
@@ -28,18 +27,10 @@ pub(super) struct Candidate {
 /// How many ways of filling the open holes are tried, to get past the query's test.
 const VARIANTS: u32 = 8;
 const STEPS_PER_CANDIDATE: u64 = 100;
-const STEPS_FOR_AN_ARGUMENT: u64 = 5_000;
 
 impl Search<'_, '_> {
-    /// The call of the present run, if `fault` is a failure of the kind that is sought.
-    pub fn candidate(&mut self, fault: u32) -> Option<Candidate> {
-        match self.machine.fault(fault).trouble {
-            Trouble::Failure(_) => {}
-            Trouble::Error(_) if self.query.error_fails => {}
-            _ => return None,
-        }
-        let chain = self.machine.chain(fault)?;
-        self.is_on_target(&chain).then_some(())?;
+    /// The call of the present run.
+    pub fn candidate(&mut self) -> Option<Candidate> {
         (0..if self.query.accept.is_some() { VARIANTS } else { 1 }).find_map(|variant| {
             self.fuel = self.fuel.saturating_sub(STEPS_PER_CANDIDATE);
             let candidate = self.complete(variant)?;
@@ -47,48 +38,20 @@ impl Search<'_, '_> {
         })
     }
 
-    /// Runs a candidate as `korma eval` would. The machine loses its state.
-    pub fn confirm(&mut self, candidate: Candidate) -> Option<Witness> {
-        let further =
-            candidate.observations.iter().flat_map(Observation::arguments).map(|(term, _)| term);
-        candidate
-            .arguments
-            .iter()
-            .chain(further)
-            .all(|argument| self.is_total(argument))
-            .then_some(())?;
-        let mut world = match candidate.script.comment() {
-            Some(comment) => Script::from_comment(&comment, self.forms.typing.program)?.ok()?,
-            None => Script::default(),
+    /// The failure that a fault is, if it is of the kind that is sought and no argument's own.
+    pub fn sought_failure(&mut self, fault: u32) -> Option<Failure> {
+        let (query, program) = (self.query, self.machine.linker.program);
+        let (why, counts) = match self.machine.fault(fault).trouble.clone() {
+            Trouble::Failure(why) => (why, true),
+            Trouble::Error(message) => (Why::Error(message), query.error_fails),
+            Trouble::EncapsulatedError(message) if query.aim == Aim::NoValue => {
+                (Why::Error(message), query.error_fails)
+            }
+            _ => return None,
         };
-        let steps = self.query.steps.saturating_mul(4);
-        self.machine.reset(Limits { steps, ..LIMITS });
-        let root = self.build(&candidate);
-        let mut found: Option<Failure> = None;
-        let target = self.query.target;
-        explore(
-            self.machine,
-            Goal::new(root, self.query.error_fails),
-            &mut world,
-            &mut |outcome| match outcome {
-                Outcome::Failure(failure)
-                    if target.is_none_or(|at| failure.chain.contains(&at)) =>
-                {
-                    found = Some(failure);
-                    ControlFlow::Break(())
-                }
-                _ => ControlFlow::Continue(()),
-            },
-        );
-        self.fuel = self.fuel.saturating_sub(steps - self.machine.fuel);
-        let failure = found?;
-        let text = self.text(&candidate)?;
-        let Candidate { arguments, script, lead, .. } = candidate;
-        Some(Witness { text, arguments, script, failure, lead })
-    }
-
-    fn is_on_target(&self, chain: &[Place]) -> bool {
-        self.query.target.is_none_or(|target| chain.contains(&target))
+        (counts || query.aim == Aim::NoValue).then_some(())?;
+        let chain = self.machine.chain(fault)?;
+        (counts || is_rejection(program, &chain)).then_some(Failure { why, chain })
     }
 
     fn complete(&mut self, variant: u32) -> Option<Candidate> {
@@ -117,39 +80,19 @@ impl Search<'_, '_> {
             }
         }
         let lead = Lead { sketches: self.sketches(), trail: self.trail() };
-        Some(Candidate { arguments, observations, script, answer_types, lead })
+        let argument_types = self.call.arguments.iter().map(|&id| self.holes.get(id).ty).collect();
+        Some(Candidate { arguments, argument_types, observations, script, answer_types, lead })
     }
+}
 
-    fn build(&mut self, candidate: &Candidate) -> Ref {
-        let machine = &mut *self.machine;
-        let arguments: Vec<Ref> =
-            candidate.arguments.iter().map(|term| machine.build(term, ARGUMENT_ENV)).collect();
-        let call = machine.call(self.query.operation, &arguments, ROOT_ENV);
-        candidate.observations.iter().fold(call, |value, observation| {
-            observation
-                .build(machine, value, &mut |machine, (term, _)| machine.build(term, ARGUMENT_ENV))
-        })
-    }
-
-    /// Whether an argument that calls functions has a value on all its branches.
-    fn is_total(&mut self, argument: &Term) -> bool {
-        if argument.is_dictionary() {
-            return true;
-        }
-        // The functions that are taken from the Prelude are known to be total.
-        if !matches!(argument, Term::Partial(name, _) if name.module.as_str() != "Prelude") {
-            return argument.children().iter().all(|child| self.is_total(child));
-        }
-        self.machine.reset(Limits { steps: STEPS_FOR_AN_ARGUMENT, ..LIMITS });
-        let root = self.machine.build(argument, ROOT_ENV);
-        let completion =
-            explore(self.machine, Goal::new(root, true), &mut Script::default(), &mut |outcome| {
-                match outcome {
-                    Outcome::Value(_) => ControlFlow::Continue(()),
-                    _ => ControlFlow::Break(()),
-                }
-            });
-        self.fuel = self.fuel.saturating_sub(STEPS_FOR_AN_ARGUMENT - self.machine.fuel);
-        completion.completion == crate::Completion::Finished
+impl Candidate {
+    /// All that was chosen, with its type.
+    pub fn values(&mut self) -> Vec<(&mut Term, TypeId)> {
+        let dictionaries = self.arguments.len() - self.argument_types.len();
+        let arguments = self.arguments[dictionaries..].iter_mut().zip(self.argument_types.clone());
+        let further = self.observations.iter_mut().flat_map(Observation::arguments_mut);
+        let answers = self.script.answers.iter_mut().map(|(_, answer)| answer);
+        let answers = answers.zip(self.answer_types.clone());
+        arguments.chain(further.map(|(term, ty)| (term, *ty))).chain(answers).collect()
     }
 }

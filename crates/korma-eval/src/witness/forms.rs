@@ -7,7 +7,7 @@
 use std::rc::Rc;
 
 use korma_base::{prelude, sym};
-use korma_flatcurry::{Origin, QName, Term, Visibility};
+use korma_flatcurry::{Literal, Origin, QName, Term, Type, Visibility};
 use rustc_hash::FxHashMap;
 
 use crate::typing::{Head, Renaming, TypeId, Typing};
@@ -16,6 +16,9 @@ use crate::world::{given_reference, scripted_handle};
 
 pub(super) struct Forms<'p> {
     pub typing: Typing<'p>,
+    /// Those of the module itself.
+    pub sees_private_constructors: bool,
+    constants: FxHashMap<TypeId, Rc<[Form]>>,
     forms: FxHashMap<TypeId, Rc<[Form]>>,
     ordered: FxHashMap<TypeId, Rc<[Form]>>,
     consumers: FxHashMap<TypeId, Rc<[Consumer]>>,
@@ -52,12 +55,21 @@ pub(super) enum Scalar {
 /// A type whose smallest value is higher than this counts as empty.
 const HIGHEST: u8 = 10;
 const MOST_PRODUCERS: usize = 6;
+const MOST_CONSTANTS: usize = 2;
 const MOST_CONSUMERS: usize = 2;
 
 impl<'p> Forms<'p> {
     pub fn new(typing: Typing<'p>) -> Forms<'p> {
-        let (forms, ordered, consumers, inhabited) = Default::default();
-        Forms { typing, forms, ordered, consumers, inhabited }
+        let (constants, forms, ordered, consumers, inhabited) = Default::default();
+        Forms {
+            typing,
+            sees_private_constructors: true,
+            constants,
+            forms,
+            ordered,
+            consumers,
+            inhabited,
+        }
     }
 
     pub fn scalar(&self, ty: TypeId) -> Option<Scalar> {
@@ -94,8 +106,51 @@ impl<'p> Forms<'p> {
         forms
     }
 
+    pub fn smallest(&mut self, ty: TypeId) -> Option<Term> {
+        Some(match self.scalar(ty) {
+            Some(Scalar::Int) => Term::int(0),
+            Some(Scalar::Char) => Term::Lit(Literal::Char('a')),
+            Some(Scalar::Float) => Term::Lit(Literal::float(0.0)),
+            None => {
+                let forms = self.of(ty);
+                let fields = forms.first()?.fields.iter().map(|&field| self.smallest(field));
+                forms[0].term(fields.collect::<Option<_>>()?)
+            }
+        })
+    }
+
+    /// The values that the module of a type exports by name, such as `defaultOptions`.
+    pub fn constants(&mut self, ty: TypeId) -> Rc<[Form]> {
+        if let Some(forms) = self.constants.get(&ty) {
+            return Rc::clone(forms);
+        }
+        let (program, head) = (self.typing.program, self.typing.types.head(ty));
+        let is_constant = |name: &QName| {
+            program.function(*name).is_some_and(|function| {
+                matches!(function.ty.split_arrows(), (parameters, Type::Cons(made, _))
+                    if parameters.is_empty() && Head::Name(*made) == head)
+            })
+        };
+        let names = self.operations_of(ty).into_iter().filter(is_constant);
+        let forms =
+            names.filter_map(|name| self.producer(name, 0, ty)).take(MOST_CONSTANTS).collect();
+        Rc::clone(self.constants.entry(ty).or_insert(forms))
+    }
+
+    /// The positions and types of a term's children, but for dictionaries.
+    pub fn typed_children(&mut self, term: &Term, ty: TypeId) -> Vec<(usize, TypeId)> {
+        let types = match term {
+            Term::List(items) if self.typing.types.is(ty, prelude!("[]")) => {
+                self.typing.types.arguments(ty).repeat(items.len())
+            }
+            _ => self.form_of(term, ty).map(|form| form.fields).unwrap_or_default(),
+        };
+        let children = term.children().iter().enumerate();
+        children.filter(|(_, child)| !child.is_dictionary()).map(|(at, _)| at).zip(types).collect()
+    }
+
     /// The form that a term of this type was made with.
-    pub fn form_of(&mut self, term: &Term, ty: TypeId) -> Option<Form> {
+    fn form_of(&mut self, term: &Term, ty: TypeId) -> Option<Form> {
         let (Term::Constructor(name, children) | Term::Partial(name, children)) = term else {
             return None;
         };
@@ -131,7 +186,7 @@ impl<'p> Forms<'p> {
         let parameters = decl.parameters.iter().map(|(variable, _)| *variable);
         let arguments = self.typing.types.arguments(ty).iter().copied();
         let mut renaming = Renaming::given(parameters.zip(arguments));
-        let is_own = name.module == self.typing.scope.module();
+        let is_own = self.sees_private_constructors && name.module == self.typing.scope.module();
         let visible = decl.constructors().iter().filter(|constructor| {
             is_own || with_private || constructor.visibility == Visibility::Public
         });
@@ -199,6 +254,13 @@ impl<'p> Forms<'p> {
                 let fields = self.typing.types.arguments(ty).to_vec();
                 vec![Form { name: given_reference(), dictionaries: None, fields }]
             }
+            None if self.typing.types.is(ty, open_type()) => {
+                vec![Form {
+                    name: prelude!("_"),
+                    dictionaries: Some(Vec::new()),
+                    fields: Vec::new(),
+                }]
+            }
             None if self.typing.types.is(ty, name_type()) => {
                 let string = self.typing.types.string();
                 self.constructors(string, false).split_off(1)
@@ -244,7 +306,7 @@ impl<'p> Forms<'p> {
         for name in self.operations_of(ty) {
             let Some(function) = self.typing.program.function(name) else { continue };
             let (parameters, result) = function.ty.split_arrows();
-            if matches!(result, korma_flatcurry::Type::Cons(made, _) if Head::Name(*made) == head) {
+            if matches!(result, Type::Cons(made, _) if Head::Name(*made) == head) {
                 forms.extend(self.producer(
                     name,
                     parameters.len() - function.dictionary_count(),
@@ -321,6 +383,11 @@ impl Form {
 /// The type of the strings that are not empty.
 pub(super) fn name_type() -> QName {
     prelude!("<name>")
+}
+
+/// The type of what a polymorphic external returns, until the program shows what it expects.
+pub(super) fn open_type() -> QName {
+    prelude!("<open>")
 }
 
 /// Applied to an abstract type, it has that type's constructors.

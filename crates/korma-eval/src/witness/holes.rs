@@ -21,6 +21,8 @@ pub(super) struct Holes {
     holes: Vec<Hole>,
     /// The holes that have a form, in the order of filling.
     filled: Vec<HoleId>,
+    /// The holes whose type was open, with that type.
+    settled: Vec<(HoleId, TypeId)>,
     roles: FxHashMap<Position, Role>,
 }
 
@@ -53,6 +55,7 @@ pub(super) enum Position {
 pub(super) struct HolesMark {
     holes: usize,
     filled: usize,
+    settled: usize,
 }
 
 /// Later elements of a list play the same role as this one.
@@ -66,14 +69,30 @@ impl Holes {
     }
 
     pub fn mark(&self) -> HolesMark {
-        HolesMark { holes: self.holes.len(), filled: self.filled.len() }
+        HolesMark {
+            holes: self.holes.len(),
+            filled: self.filled.len(),
+            settled: self.settled.len(),
+        }
     }
 
     pub fn restore(&mut self, mark: HolesMark) {
         for id in self.filled.drain(mark.filled..) {
             self.holes[id as usize].form = None;
         }
+        for (id, open) in self.settled.drain(mark.settled..) {
+            self.holes[id as usize].ty = open;
+        }
         self.holes.truncate(mark.holes);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.holes.is_empty()
+    }
+
+    /// Gives a hole of the open type a real one.
+    pub fn settle(&mut self, id: HoleId, ty: TypeId) {
+        self.settled.push((id, std::mem::replace(&mut self.holes[id as usize].ty, ty)));
     }
 
     pub fn add(

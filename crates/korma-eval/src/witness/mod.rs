@@ -9,6 +9,7 @@
 //! like any other, and is a witness only if it fails there too.
 
 mod answers;
+mod branches;
 mod candidate;
 mod focus;
 mod forms;
@@ -17,8 +18,10 @@ mod holes;
 mod literals;
 mod moves;
 mod observe;
+mod replay;
 mod samples;
 mod search;
+mod shrink;
 mod sketch;
 mod text;
 mod trail;
@@ -28,6 +31,7 @@ use korma_flatcurry::{Program, QName, Term};
 
 use self::forms::Forms;
 use self::sketch::Sketch;
+pub use self::text::Wording;
 use self::trail::Trail;
 use crate::machine::Machine;
 use crate::typing::{Method, Typing, Usage};
@@ -40,9 +44,20 @@ pub struct Witnesses<'p> {
     forms: Forms<'p>,
 }
 
+/// The kind of call that is sought.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Aim {
+    FailingBranch,
+    /// All its branches fail, or one aborts. See [`Fate`](crate::Fate).
+    NoValue,
+    /// Two of its branches run an I/O action to its end.
+    IoChoice,
+}
+
 #[derive(Clone, Copy)]
 pub struct Query<'a> {
     pub operation: QName,
+    pub aim: Aim,
     /// Whether a call of `error` is a failure.
     pub error_fails: bool,
     /// Sites that are on the way to a possible failure. The search steers towards them.
@@ -62,13 +77,19 @@ pub type Filter<'a> = &'a dyn Fn(&[Term]) -> bool;
 /// A call that was run and failed.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Witness {
-    /// A Curry expression in the operation's module. A comment at its end states any input, and
-    /// any module that it names but that is not imported.
+    /// A Curry expression in the operation's module. Comments at its end state any input, and the
+    /// other modules that it names.
     pub text: String,
+    pub wording: Wording,
     /// Along the operation's FlatCurry type, dictionaries included.
     pub arguments: Vec<Term>,
     pub script: Script,
+    /// For [`Aim::IoChoice`], its chain leads to the choice.
     pub failure: Failure,
+    /// For [`Aim::NoValue`]: how some of the other branches fail.
+    pub others: Vec<Failure>,
+    /// Whether the call is known to have no value.
+    pub lacks_value: bool,
     pub lead: Lead,
 }
 
@@ -94,6 +115,7 @@ impl Query<'_> {
         let steps = Query::DEFAULT_STEPS;
         Query {
             operation,
+            aim: Aim::FailingBranch,
             error_fails: false,
             hints: &[],
             leads: &[],
@@ -102,11 +124,22 @@ impl Query<'_> {
             steps,
         }
     }
+
+    fn is_on_target(&self, failure: &Failure) -> bool {
+        self.target.is_none_or(|target| failure.chain.contains(&target))
+    }
 }
 
 impl<'p> Witnesses<'p> {
     pub fn new(program: &'p dyn Program, scope: &'p dyn Scope) -> Witnesses<'p> {
         Witnesses { machine: Machine::new(program), forms: Forms::new(Typing::new(program, scope)) }
+    }
+
+    /// Searches that build values only from what the module exports.
+    pub fn from_outside(program: &'p dyn Program, scope: &'p dyn Scope) -> Witnesses<'p> {
+        let mut witnesses = Witnesses::new(program, scope);
+        witnesses.forms.sees_private_constructors = false;
+        witnesses
     }
 
     /// A failure inside a function argument or a dictionary is not the operation's, and gives no

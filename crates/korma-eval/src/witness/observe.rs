@@ -53,7 +53,9 @@ impl Search<'_, '_> {
                 self.machine.aim_at_effects(value);
             }
             Stage::Value => {
-                return (self.call.observations.len() < MOST_OBSERVATIONS).then_some(false);
+                let goes_on = self.call.observations.len() < MOST_OBSERVATIONS
+                    && !self.observable(value).is_empty();
+                return goes_on.then_some(false);
             }
             Stage::Effects => {
                 progress.stage = Stage::Result;
@@ -163,6 +165,15 @@ impl<A> Observation<A> {
             Observation::Consume { before, after, .. } => (before, after),
         };
         first.iter().chain(second)
+    }
+
+    pub fn arguments_mut(&mut self) -> impl Iterator<Item = &mut A> {
+        let (first, second): (&mut [A], &mut [A]) = match self {
+            Observation::Field { .. } => (&mut [], &mut []),
+            Observation::Apply(arguments) => (arguments, &mut []),
+            Observation::Consume { before, after, .. } => (before, after),
+        };
+        first.iter_mut().chain(second)
     }
 
     pub fn try_map<B>(&self, mut map: impl FnMut(&A) -> Option<B>) -> Option<Observation<B>> {

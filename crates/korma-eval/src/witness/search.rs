@@ -9,6 +9,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::branches::Branches;
 use super::forms::Forms;
 use super::frontier::{Frontier, GroupId};
 use super::holes::{HoleId, Holes, HolesMark, Position};
@@ -17,7 +18,7 @@ use super::moves::{Hints, Move, Urgency};
 use super::observe::Observation;
 use super::sketch::Sketch;
 use super::trail::{Context, Guide, Mark, Trail};
-use super::{Query, Witness};
+use super::{Aim, Query, Witness};
 use crate::heap::{ARGUMENT_ENV, Env, Node, ROOT_ENV, Ref};
 use crate::link::CodeId;
 use crate::machine::{Checkpoint, Demand, Event, Machine};
@@ -60,6 +61,7 @@ pub(super) struct Call {
     pub observations: Vec<Observation>,
     pub questions: Vec<(Question, HoleId)>,
     pub progress: Progress,
+    pub branches: Branches,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -116,6 +118,15 @@ struct Decision {
     observations: usize,
     questions: usize,
     progress: Progress,
+    branches: Branches,
+}
+
+/// What the search does after an event.
+enum Next {
+    Run,
+    Decide(Event),
+    /// The call seems to be of the kind that is sought.
+    Replay,
 }
 
 /// While other calls wait, a stretch without a decision gets at most this share of the steps that
@@ -184,7 +195,7 @@ impl<'a, 'p> Search<'a, 'p> {
     fn explore(&mut self, mut next: EdgeId) -> Option<Witness> {
         let (mut kinds, mut fuel_at_discovery) = (self.frontier.kinds(), self.fuel);
         while self.fuel > 0 && fuel_at_discovery - self.fuel < self.patience() {
-            if let Some(candidate) = self.run_through(next).and_then(|f| self.candidate(f)) {
+            if let Some(candidate) = self.run_through(next).and_then(|()| self.candidate()) {
                 self.path.clear();
                 if let Some(witness) = self.confirm(candidate) {
                     return Some(witness);
@@ -225,18 +236,16 @@ impl<'a, 'p> Search<'a, 'p> {
         }
     }
 
-    /// Repeats the moves up to `edge`, and goes on to the end. Gives the fault, if that is one.
-    fn run_through(&mut self, edge: EdgeId) -> Option<u32> {
+    /// Repeats the moves up to `edge`, and goes on to the end. `None` unless its call is worth a replay.
+    fn run_through(&mut self, edge: EdgeId) -> Option<()> {
         let mut repeated = self.go_back_towards(edge);
-        let (mut event, mut last) = match self.path.pop() {
-            Some(decision) => (decision.event, decision.parent),
+        let (mut next, mut last) = match self.path.pop() {
+            Some(decision) => (Next::Decide(decision.event), decision.parent),
             None => (self.run_to_decision()?, ROOT),
         };
         let mut fuel_at_start = self.fuel;
         loop {
-            if let Event::Fault(fault) = event {
-                return Some(fault);
-            }
+            let Next::Decide(event) = next else { return Some(()) };
             self.note_decision(event, last);
             last = match repeated.pop() {
                 Some(edge) => {
@@ -252,12 +261,12 @@ impl<'a, 'p> Search<'a, 'p> {
             let Edge { action, mark, .. } = self.tree[last as usize];
             self.path.last_mut()?.taken = Some(mark);
             self.make(event, action)?;
-            event = self.run_to_decision()?;
+            next = self.run_to_decision()?;
         }
     }
 
-    /// Runs to a fault, or to an event that has several moves. `None` if the run ends otherwise.
-    fn run_to_decision(&mut self) -> Option<Event> {
+    /// Runs to what is sought, or to an event that has several moves. `None` if the run ends otherwise.
+    fn run_to_decision(&mut self) -> Option<Next> {
         let reserved =
             if self.frontier.is_empty() { 0 } else { self.fuel - self.fuel / SHARE_OF_A_STRETCH };
         loop {
@@ -265,8 +274,9 @@ impl<'a, 'p> Search<'a, 'p> {
             self.machine.fuel = self.fuel.checked_sub(reserved).filter(|&granted| granted > 0)?;
             let event = self.machine.run();
             self.fuel = reserved + self.machine.fuel;
-            if !self.follow_through(event)? {
-                return Some(event);
+            match self.follow_through(event)? {
+                Next::Run => {}
+                next => return Some(next),
             }
         }
     }
@@ -284,6 +294,7 @@ impl<'a, 'p> Search<'a, 'p> {
                 self.call.observations.truncate(decision.observations);
                 self.call.questions.truncate(decision.questions);
                 self.call.progress = decision.progress;
+                self.call.branches.clone_from(&decision.branches);
                 self.path.truncate(depth as usize + 1);
                 return moves;
             }
@@ -301,18 +312,24 @@ impl<'a, 'p> Search<'a, 'p> {
         let (parameters, result) = self.forms.typing.types.split(self.usage.ty, usize::MAX);
         let numbered = parameters.into_iter().enumerate();
         let arguments: Vec<HoleId> = numbered.map(|(n, ty)| self.add_root_hole(ty, n)).collect();
-        let dictionaries =
-            self.usage.dictionaries.iter().map(|d| self.machine.build(d, ARGUMENT_ENV));
-        let nodes: Vec<Ref> =
-            dictionaries.chain(arguments.iter().map(|&id| self.holes.get(id).node)).collect();
-        let root = self.machine.call(self.query.operation, &nodes, ROOT_ENV);
-        self.machine.aim_at_value(root);
         let progress = Progress { result, ..Progress::default() };
         self.call = Call { arguments, progress, ..Call::default() };
+        let root = self.apply_operation();
+        self.machine.aim_at_value(root);
     }
 
-    /// Deals with an event that leaves no choice. `None` ends the run, and `false` asks for a move.
-    fn follow_through(&mut self, event: Event) -> Option<bool> {
+    /// The unevaluated call.
+    pub fn apply_operation(&mut self) -> Ref {
+        let dictionaries =
+            self.usage.dictionaries.iter().map(|d| self.machine.build(d, ARGUMENT_ENV));
+        let arguments = self.call.arguments.iter().map(|&id| self.holes.get(id).node);
+        let nodes: Vec<Ref> = dictionaries.chain(arguments).collect();
+        self.machine.call(self.query.operation, &nodes, ROOT_ENV)
+    }
+
+    /// Deals with an event that leaves no choice. `None` ends the run.
+    fn follow_through(&mut self, event: Event) -> Option<Next> {
+        let aim = self.query.aim;
         match event {
             Event::Read(..) | Event::Ask(_) if self.machine.is_encapsulated() => return None,
             Event::Read(at, _) => {
@@ -326,20 +343,49 @@ impl<'a, 'p> Search<'a, 'p> {
             Event::Demand(Demand::Value { unknown, .. }) => {
                 self.call.progress.reads_chars |= self.machine.is_reading_char();
                 let hole = self.hole_at(unknown)?;
-                let ty = self.holes.get(hole).ty;
+                let ty = self.settle_type(hole)?;
                 if self.forms.scalar(ty).is_some()
                     || self.forms.of(ty).len() != 1
                     || !self.fitting(ty).is_empty()
                 {
-                    return Some(false);
+                    return Some(Next::Decide(event));
                 }
                 self.holes.fill(self.machine, self.forms, hole, 0);
             }
-            Event::Done(value) => return self.go_on_with(value),
-            Event::Demand(_) | Event::Choice(_) | Event::Fault(_) => return Some(false),
+            Event::Demand(Demand::Comparison(comparison)) => {
+                self.settle_type(self.hole_at(comparison.unknown)?)?;
+                return Some(Next::Decide(event));
+            }
+            Event::Choice(count) if aim == Aim::NoValue => self.choose_in_turn(count)?,
+            Event::Choice(_) => return Some(Next::Decide(event)),
+            Event::Done(_)
+                if aim == Aim::IoChoice && self.call.progress.stage == Stage::Effects =>
+            {
+                return self.machine.has_chosen().then_some(Next::Replay);
+            }
+            Event::Done(value) => match self.go_on_with(value) {
+                Some(true) => {}
+                Some(false) => return Some(Next::Decide(event)),
+                None => return self.end(event),
+            },
+            Event::Fault(_) | Event::Exit(_) | Event::Suspended => return self.end(event),
             _ => return None,
         }
-        Some(true)
+        Some(Next::Run)
+    }
+
+    /// Deals with the end of a branch.
+    fn end(&mut self, event: Event) -> Option<Next> {
+        match (self.query.aim, event) {
+            (Aim::NoValue, _) => {
+                Some(if self.end_branch(event)? { Next::Run } else { Next::Replay })
+            }
+            (Aim::FailingBranch, Event::Fault(fault)) => {
+                let failure = self.sought_failure(fault)?;
+                self.query.is_on_target(&failure).then_some(Next::Replay)
+            }
+            _ => None,
+        }
     }
 
     pub fn hole_at(&self, unknown: Ref) -> Option<HoleId> {
@@ -407,6 +453,7 @@ impl<'a, 'p> Search<'a, 'p> {
             observations: self.call.observations.len(),
             questions: self.call.questions.len(),
             progress: self.call.progress,
+            branches: self.call.branches.clone(),
         });
     }
 

@@ -5,23 +5,51 @@
 //! annotation, as in `maximum ([] :: [Int])`, or else the call does: `toEnum 2 :: Bool`.
 
 use std::collections::BTreeSet;
+use std::fmt;
 
 use korma_base::{prelude, sym};
-use korma_flatcurry::{QName, Symbol, Term};
+use korma_flatcurry::{QName, Symbol, Term, Visibility};
 
 use super::candidate::Candidate;
 use super::forms::Forms;
 use super::observe::Observation;
 use super::search::Search;
 use crate::typing::{Head, Method, TypeId, Types};
-use crate::world::given_reference;
+use crate::world::{COMMENT, given_reference};
 use crate::{Namespace, Scope};
+
+/// The parts of a witness's text.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Wording {
+    pub call: String,
+    /// The modules that the prompt of PAKCS must `:add`, since it sees only what the loaded one exports.
+    pub adds: Vec<Symbol>,
+    /// The entries of the script.
+    pub given: Vec<String>,
+    /// Whether the call names only what is exported.
+    pub is_exported: bool,
+}
+
+impl fmt::Display for Wording {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.call)?;
+        if !self.adds.is_empty() {
+            f.write_str(" -- after :add")?;
+            self.adds.iter().try_for_each(|module| write!(f, " {module}"))?;
+        }
+        if self.given.is_empty() {
+            Ok(())
+        } else {
+            write!(f, " {COMMENT}{}", self.given.join("; "))
+        }
+    }
+}
 
 struct Writer<'a, 'p> {
     scope: &'a dyn Scope,
     forms: &'a mut Forms<'p>,
-    /// The modules that are named but not imported.
-    missing: BTreeSet<Symbol>,
+    adds: BTreeSet<Symbol>,
+    is_exported: bool,
 }
 
 /// An expression, and how tightly it binds.
@@ -33,14 +61,15 @@ enum Text {
 }
 
 impl Search<'_, '_> {
-    pub fn text(&mut self, candidate: &Candidate) -> Option<String> {
+    pub fn wording(&mut self, candidate: &Candidate) -> Option<Wording> {
         let operation = self.query.operation;
         let name = Method::implemented_by(operation).map_or(operation, |method| method.selector);
         let arguments = &candidate.arguments[self.usage.dictionaries.len()..];
         let annotated = self.annotations(name, arguments)?;
         let (parameters, result) = self.forms.typing.types.split(self.usage.ty, usize::MAX);
         let scope = self.forms.typing.scope;
-        let mut writer = Writer { scope, forms: self.forms, missing: BTreeSet::new() };
+        let mut writer =
+            Writer { scope, forms: self.forms, adds: BTreeSet::new(), is_exported: true };
         let written = arguments.iter().zip(parameters).zip(&annotated);
         let written =
             written.map(|((term, ty), &needs_type)| writer.argument(term, ty, needs_type));
@@ -49,16 +78,15 @@ impl Search<'_, '_> {
         if annotated[arguments.len()] {
             call = writer.annotate(call, result);
         }
-        let mut text = writer.observed(call, &candidate.observations);
-        if !writer.missing.is_empty() {
-            let modules: Vec<&str> = writer.missing.iter().map(|module| module.as_str()).collect();
-            text = format!("{text} -- after :add {}", modules.join(" "));
-        }
+        let call = writer.observed(call, &candidate.observations);
         let mut script = candidate.script.clone();
-        for ((_, answer), &ty) in script.answers.iter_mut().zip(&candidate.answer_types) {
-            *answer = writer.with_empty_strings(answer, ty);
+        script.drop_usual_answers();
+        for (question, answer) in &mut script.answers {
+            let position = candidate.script.answers.iter().position(|(it, _)| it == question)?;
+            *answer = writer.with_empty_strings(answer, candidate.answer_types[position]);
         }
-        Some(script.comment().map_or(text.clone(), |comment| format!("{text} {comment}")))
+        let (adds, is_exported) = (writer.adds.into_iter().collect(), writer.is_exported);
+        Some(Wording { call, adds, given: script.entries(), is_exported })
     }
 
     /// For each argument, and then for the result: whether it needs its type.
@@ -171,19 +199,16 @@ impl Writer<'_, '_> {
 
     /// Only its type tells that an empty list is best written `""`.
     fn with_empty_strings(&mut self, term: &Term, ty: TypeId) -> Term {
-        let fields = match term {
-            Term::List(items) if items.is_empty() && ty == self.forms.typing.types.string() => {
-                return Term::Constructor(prelude!("\"\""), Vec::new());
-            }
-            Term::List(items) => self.forms.typing.types.arguments(ty).repeat(items.len()),
-            _ => self.forms.form_of(term, ty).map(|form| form.fields).unwrap_or_default(),
-        };
-        let mut term = term.clone();
-        let children = term.children_mut().into_iter().flatten();
-        for (child, ty) in children.filter(|child| !child.is_dictionary()).zip(fields) {
-            *child = self.with_empty_strings(child, ty);
+        if *term == Term::List(Vec::new()) && ty == self.forms.typing.types.string() {
+            return Term::Constructor(prelude!("\"\""), Vec::new());
         }
-        term
+        let mut written = term.clone();
+        if let Some(children) = written.children_mut() {
+            for (at, ty) in self.forms.typed_children(term, ty) {
+                children[at] = self.with_empty_strings(&children[at], ty);
+            }
+        }
+        written
     }
 
     fn annotate(&mut self, text: Text, ty: TypeId) -> Text {
@@ -229,10 +254,23 @@ impl Writer<'_, '_> {
         if name.name.as_str().starts_with(['(', '[', '"']) || name == prelude!(":") {
             return name.name.to_string();
         }
-        self.scope.spell(name, namespace).unwrap_or_else(|| {
-            self.missing.insert(name.module);
-            name.to_string()
-        })
+        if name.module == self.scope.module() {
+            self.is_exported &= self.visibility(name, namespace) != Some(Visibility::Private);
+        } else if name.module != sym!("Prelude") {
+            self.adds.insert(name.module);
+        }
+        // The prompt knows no alias of a module.
+        let is_plain = |text: &String| text == name.name.as_str();
+        self.scope.spell(name, namespace).filter(is_plain).unwrap_or_else(|| name.to_string())
+    }
+
+    fn visibility(&self, name: QName, namespace: Namespace) -> Option<Visibility> {
+        let program = self.forms.typing.program;
+        match (namespace, program.constructor(name)) {
+            (Namespace::Type, _) => Some(program.type_decl(name)?.visibility),
+            (_, Some((decl, at))) => Some(decl.constructors().get(at)?.visibility),
+            (_, None) => Some(program.function(name)?.visibility),
+        }
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use korma::{Options, Session};
 use korma_base::{QName, Symbol, sym};
-use korma_eval::{ModuleScope, Query, Witnesses};
+use korma_eval::{Aim, ModuleScope, Query, Witnesses};
 use korma_flatcurry::{Linked, Literal, Module, Term};
 
 use crate::eval::compile;
@@ -38,8 +38,13 @@ fn check(sources: &[(&str, &str)], cases: &[(&str, &str)]) {
     assert_eq!(found, expected);
     for (_, witness) in cases {
         let mut command = Command::new(env!("CARGO_BIN_EXE_korma"));
-        let output =
-            command.arg("eval").arg(&path).arg(witness).stdin(Stdio::null()).output().unwrap();
+        let output = command
+            .args(["eval", "--every-branch"])
+            .arg(&path)
+            .arg(witness)
+            .stdin(Stdio::null())
+            .output()
+            .unwrap();
         assert!(
             String::from_utf8_lossy(&output.stdout).contains("failed at"),
             "{witness}: {output:?}"
@@ -230,9 +235,9 @@ fast config | isFast config = ()";
     check(
         &[("Main", main), ("Stack", stack), ("Modes", modes)],
         &[
-            ("single", "single (S.push 0 S.empty)"),
-            ("title", "S.render (title [])"),
-            ("fast", "fast (Config Stack.Safe) -- after :add Stack"),
+            ("single", "single (Stack.push 0 Stack.empty) -- after :add Stack"),
+            ("title", "Stack.render (title []) -- after :add Stack"),
+            ("fast", "fast (Config Stack.Safe) -- after :add Modes Stack"),
         ],
     );
 }
@@ -295,7 +300,7 @@ fn a_reference_is_created_with_its_content() {
         "import Data.IORef\npeek :: IORef [Int] -> IO Int\npeek ref = fmap head (readIORef ref)",
         &[(
             "peek",
-            "peek (System.IO.Unsafe.unsafePerformIO (newIORef [])) -- after :add System.IO.Unsafe",
+            "peek (System.IO.Unsafe.unsafePerformIO (newIORef [])) -- after :add Data.IORef System.IO.Unsafe",
         )],
     );
 }
@@ -395,4 +400,95 @@ command :: IO ()
 command = getLine >>= \\s -> case words s of { [] -> return (); [_] -> return (); [_, a] -> putStr a }
 ";
     check(&[("M", source)], &[("command", r#"command -- given input "a a a\n""#)]);
+}
+
+#[track_caller]
+fn check_aim(aim: Aim, source: &str, cases: &[(&str, Option<&str>)]) {
+    searching(source, |witnesses| {
+        for &(name, expected) in cases {
+            assert_eq!(
+                text(witnesses, &Query { aim, ..query(name) }).as_deref(),
+                expected,
+                "{name}"
+            );
+        }
+    });
+}
+
+#[test]
+fn a_call_without_a_value_fails_on_all_branches_or_aborts() {
+    let source = "import Control.Search.Unsafe
+import Data.Maybe
+fac, gap, covered, either, own :: Int -> Int
+fac 0 = 1
+fac n | n > 0 = n * fac (n - 1)
+gap n | n < 7 = 0
+gap n | n > 7 = 1
+covered n | n < 7 = 0
+covered n | n >= 7 = 1
+either n = 1 ? 10 `div` (n - 3)
+own n = if n == 0 then error \"zero\" else n
+inside :: Maybe Int -> [Int]
+inside m = allValues (fromJust m)
+final :: [Bool] -> Bool
+final (_ ++ [x]) = x
+main = getLine >>= print . gap . (+ 5) . length";
+    let cases = [
+        ("fac", Some("fac (-1)")),
+        ("gap", Some("gap 7")),
+        ("covered", None),
+        ("either", Some("either 3")),
+        ("own", None),
+        ("inside", Some("inside Nothing")),
+        ("final", Some("final []")),
+        ("main", Some(r#"main -- given input "aa\n""#)),
+    ];
+    check_aim(Aim::NoValue, source, &cases);
+}
+
+#[test]
+fn a_choice_between_actions_needs_two_that_run_to_their_end() {
+    let source = "greet loud = if loud then putStrLn \"a\" ? putStrLn \"b\" else return ()
+late = return (True ? False) :: IO Bool
+single = print (True ? failed)";
+    let cases = [("greet", Some("greet True")), ("late", None), ("single", None)];
+    check_aim(Aim::IoChoice, source, &cases);
+}
+
+#[test]
+fn an_answer_has_the_type_that_the_program_expects() {
+    let source = "fetch :: String -> IO a
+fetch external
+name = fetch \"name\" >>= maybe (return ()) (putChar . head)
+pair = fetch \"pair\" >>= \\(_, n) -> case n :: Int of 0 -> return ()";
+    let cases = [
+        ("name", r#"name -- given fetch "name" = Just []"#),
+        ("pair", r#"pair -- given fetch "pair" = (_, 1)"#),
+    ];
+    check_main(source, &cases);
+}
+
+#[test]
+fn an_answer_keeps_the_contract_of_its_action() {
+    let source = "import Control.Monad
+doesFileExist :: String -> IO Bool
+doesFileExist external
+getDirectoryContents :: String -> IO [String]
+getDirectoryContents external
+system :: String -> IO Int
+system external
+ghost = doesFileExist \"a\" >>= \\found -> unless found (readFile \"a\" >>= putChar . head)
+real = doesFileExist \"a\" >>= \\found -> when found (readFile \"a\" >>= putChar . head)
+entry = getDirectoryContents \"a\" >>= putChar . head . head
+status = system \"a\" >>= \\code -> when (code < 0) failed";
+    check_main(source, &[("real", r#"real -- given readFile "a" = """#)]);
+}
+
+#[test]
+fn a_long_value_gives_way_to_its_name() {
+    let source = "data Options = Options Bool Int String [String] (Maybe Int) (Maybe Int) Ordering
+defaults = Options True 1 \"out\" [] Nothing Nothing LT
+first :: Options -> [a] -> a
+first _ = head";
+    check_main(source, &[("first", "first defaults []")]);
 }

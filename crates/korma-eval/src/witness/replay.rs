@@ -1,0 +1,136 @@
+//! Runs a finished call as `korma eval` would. Only that makes it a witness.
+
+use std::ops::ControlFlow;
+
+use korma_flatcurry::Term;
+
+use super::candidate::Candidate;
+use super::observe::Observation;
+use super::search::{LIMITS, Search};
+use super::{Aim, Witness};
+use crate::evaluate::{Goal, explore};
+use crate::fate::fate_of;
+use crate::heap::{ARGUMENT_ENV, ROOT_ENV, Ref};
+use crate::{Completion, Failure, Fate, Limits, Outcome, Script, Why};
+
+/// What a replay has shown.
+pub(super) struct Evidence {
+    pub failure: Failure,
+    others: Vec<Failure>,
+    lacks_value: bool,
+    /// What the replay took.
+    pub steps: u64,
+}
+
+const STEPS_FOR_AN_ARGUMENT: u64 = 5_000;
+
+impl Search<'_, '_> {
+    /// The machine loses its state.
+    pub fn confirm(&mut self, mut candidate: Candidate) -> Option<Witness> {
+        let mut evidence = self.replay(&candidate, self.query.steps.saturating_mul(4))?;
+        self.shrink(&mut candidate, &mut evidence);
+        let wording = self.wording(&candidate)?;
+        let Evidence { failure, others, lacks_value, .. } = evidence;
+        let Candidate { arguments, mut script, lead, .. } = candidate;
+        script.drop_usual_answers();
+        let text = wording.to_string();
+        Some(Witness { text, wording, arguments, script, failure, others, lacks_value, lead })
+    }
+
+    /// `None` unless the call is of the kind that is sought.
+    pub fn replay(&mut self, candidate: &Candidate, steps: u64) -> Option<Evidence> {
+        let further = candidate.observations.iter().flat_map(Observation::arguments);
+        let mut arguments = candidate.arguments.iter().chain(further.map(|(term, _)| term));
+        (candidate.script.is_possible() && arguments.all(|it| self.is_total(it))).then_some(())?;
+        // The script is read from its text, so that what is shown is what was run.
+        let mut world = match candidate.script.comment() {
+            Some(comment) => Script::from_comment(&comment, self.forms.typing.program)?.ok()?,
+            None => Script::default(),
+        };
+        self.machine.reset(Limits { steps, ..LIMITS });
+        let root = self.build(candidate);
+        let found = match self.query.aim {
+            Aim::FailingBranch => self.failing_branch(root, &mut world),
+            Aim::NoValue => self.lack_of_value(root, &mut world),
+            Aim::IoChoice => self.io_choice(root, &mut world),
+        };
+        let steps = steps - self.machine.fuel;
+        self.fuel = self.fuel.saturating_sub(steps);
+        let (mut others, lacks_value) = found?;
+        Some(Evidence { failure: others.remove(0), others, lacks_value, steps })
+    }
+
+    fn failing_branch(&mut self, root: Ref, world: &mut Script) -> Option<(Vec<Failure>, bool)> {
+        let (query, mut found) = (self.query, None);
+        let mut visit = |outcome| match outcome {
+            Outcome::Failure(failure) if query.is_on_target(&failure) => {
+                found = Some(failure);
+                ControlFlow::Break(())
+            }
+            _ => ControlFlow::Continue(()),
+        };
+        explore(self.machine, Goal::new(root, query.error_fails), world, &mut visit);
+        let failure = found?;
+        let lacks_value = failure.why.aborts() || !self.machine.has_chosen();
+        Some((vec![failure], lacks_value))
+    }
+
+    /// The failure that the hints speak of comes first.
+    fn lack_of_value(&mut self, root: Ref, world: &mut Script) -> Option<(Vec<Failure>, bool)> {
+        let query = self.query;
+        let mut failures = match fate_of(self.machine, root, query.error_fails, world) {
+            Fate::Aborted(failure) => vec![failure],
+            Fate::NoValue(failures) => failures,
+            Fate::Value | Fate::ValueSoFar | Fate::Unknown => return None,
+        };
+        let rank = |failure: &Failure| {
+            let is_hinted = failure.site().is_some_and(|site| query.hints.contains(&site));
+            (query.is_on_target(failure), is_hinted, failure.chain.len())
+        };
+        let best = (0..failures.len()).max_by_key(|&at| rank(&failures[at]))?;
+        failures[..=best].rotate_right(1);
+        query.is_on_target(&failures[0]).then_some((failures, true))
+    }
+
+    fn io_choice(&mut self, root: Ref, world: &mut Script) -> Option<(Vec<Failure>, bool)> {
+        let goal = Goal { forbids_io_choice: true, ..Goal::new(root, false) };
+        let mut visit = |outcome| match outcome {
+            Outcome::Failure(failure) if !failure.why.aborts() => ControlFlow::Continue(()),
+            Outcome::Value(_) | Outcome::Done | Outcome::Suspended => ControlFlow::Continue(()),
+            _ => ControlFlow::Break(()),
+        };
+        let chain = explore(self.machine, goal, world, &mut visit).io_choice?;
+        (!chain.is_empty()).then(|| (vec![Failure { why: Why::Failed, chain }], false))
+    }
+
+    fn build(&mut self, candidate: &Candidate) -> Ref {
+        let machine = &mut *self.machine;
+        let arguments: Vec<Ref> =
+            candidate.arguments.iter().map(|term| machine.build(term, ARGUMENT_ENV)).collect();
+        let call = machine.call(self.query.operation, &arguments, ROOT_ENV);
+        candidate.observations.iter().fold(call, |value, observation| {
+            observation
+                .build(machine, value, &mut |machine, (term, _)| machine.build(term, ARGUMENT_ENV))
+        })
+    }
+
+    /// Whether an argument that calls functions has a value on all its branches.
+    fn is_total(&mut self, argument: &Term) -> bool {
+        if argument.is_dictionary() {
+            return true;
+        }
+        // The functions that are taken from the Prelude are known to be total.
+        if !matches!(argument, Term::Partial(name, _) if name.module.as_str() != "Prelude") {
+            return argument.children().iter().all(|child| self.is_total(child));
+        }
+        self.machine.reset(Limits { steps: STEPS_FOR_AN_ARGUMENT, ..LIMITS });
+        let goal = Goal::new(self.machine.build(argument, ROOT_ENV), true);
+        let mut visit = |outcome| match outcome {
+            Outcome::Value(_) => ControlFlow::Continue(()),
+            _ => ControlFlow::Break(()),
+        };
+        let ending = explore(self.machine, goal, &mut Script::default(), &mut visit);
+        self.fuel = self.fuel.saturating_sub(STEPS_FOR_AN_ARGUMENT - self.machine.fuel);
+        ending.completion == Completion::Finished
+    }
+}
