@@ -13,5 +13,5 @@ pub use graph::components;
 pub use literal::{BigInt, Float, Literal, show_char, show_string};
 pub use name::{QName, Symbol};
 pub use span::Span;
-pub use stack::{MAX_TREE_DEPTH, WORKER_STACK_BYTES, with_deep_stack};
+pub use stack::{MAX_TREE_DEPTH, Stacks, with_deep_stack};
 pub use suggest::closest_name;

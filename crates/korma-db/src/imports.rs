@@ -48,6 +48,9 @@ pub(crate) fn header(db: &dyn Db, file: File) -> Header {
         let header = korma_syntax::parse_header(source, &syntax_options(db, file));
         let mut imports = header.imports;
         imports.extend(header.has_implicit_prelude.then(|| implicit(sym!("Prelude"))));
+        imports.extend(
+            header.has_default_rules.then(|| implicit(sym!("Control.Search.SetFunctions"))),
+        );
         imports.extend(appendix.iter().flat_map(|it| &it.imports).copied().map(implicit));
         (header.name, imports, unreadable.is_none())
     } else if let Ok((module, _)) = flat_file::read(db, file) {

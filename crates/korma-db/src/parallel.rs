@@ -2,10 +2,9 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::num::NonZeroUsize;
 use std::sync::{Condvar, Mutex, PoisonError};
 
-use korma_base::{WORKER_STACK_BYTES, with_deep_stack};
+use korma_base::{Stacks, with_deep_stack};
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -67,9 +66,10 @@ impl Database {
         let start = || {
             const MOST_THREADS: usize = 256;
             let threads = self.options().threads.or(std::thread::available_parallelism().ok());
-            let threads = threads.map(NonZeroUsize::get).filter(|&threads| threads > 1)?;
-            let builder = ThreadPoolBuilder::new().num_threads(threads.min(MOST_THREADS));
-            builder.stack_size(WORKER_STACK_BYTES).build().ok()
+            let stacks = Stacks::get();
+            let affordable = threads?.get().min(MOST_THREADS).min(stacks.most_workers);
+            let builder = (affordable > 1).then(ThreadPoolBuilder::new)?.num_threads(affordable);
+            builder.stack_size(stacks.bytes).build().ok()
         };
         self.shared().pool.get_or_init(start).as_ref()
     }

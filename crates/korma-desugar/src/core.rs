@@ -89,6 +89,12 @@ pub(crate) enum Role {
     Selector(Option<Symbol>),
     /// The part of a method's selector that takes the dictionary apart.
     Projection,
+    /// The standard rules of this operation, which has a default rule.
+    Rules(Symbol),
+    /// Has a value if one of those applies.
+    Applies,
+    /// All values of this operation, which keeps only one of them.
+    Values(Symbol),
 }
 
 impl Place {

@@ -1,7 +1,7 @@
 //! Writes one lifted function as FlatCurry: numbers its variables and sites, and splits each
 //! application by the arity of its head into a call, a partial call or `apply`s.
 
-use korma_base::{MAX_TREE_DEPTH, QName, Span, Symbol, prelude};
+use korma_base::{QName, Span, Stacks, Symbol, prelude};
 use korma_flatcurry::{self as flat, CombKind, Expr, Site, SiteId, Var};
 use korma_types::typed::LocalId;
 use rustc_hash::FxHashSet;
@@ -11,7 +11,9 @@ use crate::flat_types::FlatTypes;
 use crate::lower::Lowerer;
 
 /// An operator that is a method takes two levels, and so does each element of a pattern.
-pub(crate) const MAX_DEPTH: usize = 2 * MAX_TREE_DEPTH;
+pub(crate) fn max_depth() -> usize {
+    2 * Stacks::get().tree_depth
+}
 
 /// A local function as its callers see it.
 pub(crate) struct Lifted {
@@ -29,6 +31,7 @@ pub(crate) struct Emitter<'e, 'a> {
     pub modules: &'e mut FxHashSet<Symbol>,
     /// The variable that each local stands for, where it is in scope.
     pub numbers: &'e mut [Var],
+    pub max_depth: usize,
     pub output: Emitted,
 }
 
@@ -81,7 +84,7 @@ impl Emitter<'_, '_> {
     }
 
     fn deeper(&mut self, levels: usize, emit: impl FnOnce(&mut Self) -> Expr) -> Expr {
-        if self.output.depth + levels > MAX_DEPTH {
+        if self.output.depth + levels > self.max_depth {
             self.output.is_too_deep = true;
             return Expr::failed(SiteId::NONE);
         }

@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use korma_base::{Diagnostic, QName, Span, Symbol, sym};
+use korma_base::{Diagnostic, QName, Span, Stacks, Symbol, sym};
 use korma_flatcurry::{self as flat, FunctionSource, Origin, SourceMap, Var, Visibility};
 use korma_types::typed::{self, LocalId};
 use korma_types::{Environment, Interface};
 use rustc_hash::FxHashSet;
 
 use crate::core::{Function, Role};
-use crate::emit::{Emitted, Emitter, Lifted, MAX_DEPTH};
+use crate::emit::{Emitted, Emitter, Lifted, max_depth};
 use crate::flat_types::FlatTypes;
 use crate::lift::{self, MAX_CAPTURES};
 use crate::lower::{Lowerer, MAX_MATCH_SIZE};
@@ -136,7 +136,9 @@ impl<'a> Desugarer<'a> {
         {
             let origin = match local.role {
                 _ if local.body.is_none() => Origin::External,
-                Role::Named(_) | Role::Lambda if header.origin != Origin::Generated => {
+                Role::Named(_) | Role::Lambda | Role::Rules(_) | Role::Values(_)
+                    if header.origin != Origin::Generated =>
+                {
                     Origin::Local
                 }
                 _ => Origin::Generated,
@@ -170,6 +172,7 @@ impl<'a> Desugarer<'a> {
             types: &mut self.flat_types,
             modules: &mut self.used_modules,
             numbers: &mut self.numbers,
+            max_depth: max_depth(),
             output: Emitted::default(),
         };
         let parameters: Vec<_> =
@@ -182,12 +185,16 @@ impl<'a> Desugarer<'a> {
         };
         let Emitted { sites, variables, is_too_deep, .. } = emitter.output;
         if is_too_deep {
+            let limit = Stacks::get().describe_limit(max_depth());
             return Err(format!(
-                "this definition compiles to code that is nested more than {MAX_DEPTH} deep"
+                "this definition compiles to code that is nested deeper than the limit of {limit}"
             ));
         }
         let source = FunctionSource {
-            name: if let Role::Named(name) = function.role { Some(name) } else { None },
+            name: match function.role {
+                Role::Named(name) | Role::Rules(name) | Role::Values(name) => Some(name),
+                Role::Lambda | Role::Selector(_) | Role::Projection | Role::Applies => None,
+            },
             container,
             owner,
             span: function.span,
@@ -215,6 +222,9 @@ fn lifted_name(owner: Symbol, role: Role, number: usize) -> Symbol {
             format!("{owner}._#selFP{number}#{}", variable.map_or("_", Symbol::as_str))
         }
         Role::Projection => format!("{owner}._#lambda"),
+        Role::Rules(_) => format!("{owner}._#rules"),
+        Role::Applies => format!("{owner}._#applies"),
+        Role::Values(_) => format!("{owner}._#values"),
     })
 }
 

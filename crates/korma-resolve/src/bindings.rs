@@ -152,6 +152,7 @@ impl Resolver<'_> {
             (None, hir::FunctionBody::Rules(_)) => self.deny_missing_signature(source.name),
             _ => {}
         }
+        self.find_extras(source, &mut function);
         hir::Binding::Function(function)
     }
 

@@ -59,6 +59,7 @@ impl Resolver<'_> {
         let class = self.globals.qualify(decl.name.name);
         let parameters = self.parameters(&decl.parameters);
         let context = self.class_context(&decl.context, Variables::Of(class.name, &parameters));
+        self.lost.any_instance |= context.is_none();
         let mut methods = Vec::new();
         for (names, ty) in signatures(&decl.decls) {
             self.reported.start_type();
@@ -111,6 +112,14 @@ impl Resolver<'_> {
         let class = head.as_ref().map(|head| head.class.name);
         let up_to_head = Span { end: decl.head.span.end, ..span };
         let head = head.and_then(|head| self.checked_head(up_to_head, &decl.head, head));
+        match (&head, class) {
+            (Some(_), _) => {}
+            (None, Some(class)) => self.lost.instances_of.push(class),
+            // The class of another module that is missing has no uses to speak of.
+            (None, None) => {
+                self.lost.any_instance |= !self.globals.may_lack(Namespace::Type, decl.head.class);
+            }
+        }
         let methods = self.methods(&decl.decls, class, context.is_some());
         Some(hir::InstanceDecl { span, context: context.unwrap_or_default(), head: head?, methods })
     }

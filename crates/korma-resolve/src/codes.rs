@@ -9,6 +9,7 @@ korma_base::codes! {
     EXTERNAL_WITHOUT_SIGNATURE = "external-without-signature",
     FIXITY_CONFLICT = "fixity-conflict",
     INVALID_CONSTRAINT = "invalid-constraint",
+    INVALID_DEFAULT_RULE = "invalid-default-rule",
     INVALID_EXPORT = "invalid-export",
     INVALID_FUNCTIONAL_PATTERN = "invalid-functional-pattern",
     INVALID_IMPORT = "invalid-import",

@@ -6,9 +6,10 @@ use korma_base::{Diagnostic, Span, Symbol, closest_name};
 use korma_syntax::ast;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::case_mode::Role;
+use crate::case_mode::{Role, is_capitalised};
 use crate::codes;
 use crate::entity::{Entity, Kind, Namespace};
+use crate::globals::Lookup;
 use crate::hir::Fixity;
 use crate::resolver::Resolver;
 use crate::rules::{Function, Functions};
@@ -50,9 +51,14 @@ impl Resolver<'_> {
                 declared.types.extend(self.declare_guesses(decl.span, broken));
             }
         }
+        broken(decls).flat_map(|it| &it.doubtful).for_each(|&name| self.declare_doubtful(name));
         declared.types.sort_by_key(|ty| ty.span);
         self.declare_lone_signatures(decls, &mut declared.functions);
         declared.fixities = self.declare_fixities(decls);
+        // Without its fixity, it is not known what an operator is applied to.
+        for operator in broken(decls).flat_map(|it| &it.operators) {
+            self.break_name(Namespace::Value, operator.name);
+        }
         declared
     }
 
@@ -186,6 +192,7 @@ impl Resolver<'_> {
                 functions.entry(name, span).is_broken = true;
             }
         }
+        let mut functions = self.attach_default_rules(functions);
         functions.list.retain(|function| self.declare(function.name, Kind::Function));
         functions.list.sort_by_key(|function| function.span);
         functions.list
@@ -220,12 +227,29 @@ impl Resolver<'_> {
         Some(DeclaredType { span, name, decl: None })
     }
 
+    fn declare_doubtful(&mut self, ident: ast::Ident) {
+        let text = ident.name.as_str();
+        let kinds: &[Kind] = match is_capitalised(ident.name) || text.starts_with(':') {
+            true => &[Kind::Data, Kind::Constructor(ident.name)],
+            false => &[Kind::Function],
+        };
+        for &kind in kinds {
+            let namespace = Entity::new(self.globals.qualify(ident.name), kind).namespace();
+            if let Lookup::Missing = self.globals.lookup(namespace, ast::Name::unqualified(ident)) {
+                self.declare_broken(ident, kind);
+            }
+        }
+    }
+
     /// A signature without rules still declares its function, so that calls of it are checked.
     fn declare_lone_signatures(&mut self, decls: &[ast::Decl], functions: &mut Vec<Function>) {
         let defined = functions.len();
         for &name in signatures(decls).flat_map(|(names, _)| names) {
             let own = self.globals.own.get(Namespace::Value, name.name);
-            if own.is_some_and(|entity| entity.kind == Kind::Function || entity.is_broken) {
+            // A default rule has the type of its operation.
+            if own.is_some_and(|entity| entity.kind == Kind::Function || entity.is_broken)
+                || self.owner_of_default_rule(name).is_some()
+            {
                 continue;
             }
             let names = functions[..defined].iter().map(|function| function.name.name);
@@ -239,7 +263,14 @@ impl Resolver<'_> {
                 }
                 self.declare(name, Kind::Function);
                 let (span, rules) = (name.span, Vec::new());
-                functions.push(Function { name, span, rules, is_external: false, is_broken: true });
+                functions.push(Function {
+                    name,
+                    span,
+                    rules,
+                    is_external: false,
+                    has_default_rule: false,
+                    is_broken: true,
+                });
             }
             if !self.globals.own.is_incomplete {
                 self.report(error);
@@ -321,6 +352,13 @@ pub(crate) fn signatures(
 ) -> impl Iterator<Item = (&[ast::Ident], &ast::QualifiedType)> {
     decls.iter().filter_map(|decl| match &decl.kind {
         ast::DeclKind::Signature(names, ty) => Some((names.as_slice(), &**ty)),
+        _ => None,
+    })
+}
+
+fn broken(decls: &[ast::Decl]) -> impl Iterator<Item = &ast::Broken> {
+    decls.iter().filter_map(|decl| match &decl.kind {
+        ast::DeclKind::Broken(broken) => Some(&**broken),
         _ => None,
     })
 }

@@ -23,6 +23,7 @@ pub struct Module {
     pub types: Vec<TypeDecl>,
     pub classes: Vec<ClassDecl>,
     pub instances: Vec<InstanceDecl>,
+    pub lost: Lost,
     /// The types of a `default` declaration.
     pub default_types: Option<Vec<Type>>,
     /// Only functions: a top-level `x = e` is a function without parameters.
@@ -33,6 +34,17 @@ pub struct Module {
     pub exported_values: FxHashSet<Symbol>,
     /// The module's own types and classes that it exports.
     pub exported_types: FxHashSet<Symbol>,
+}
+
+/// What errors have hidden, so that a missing instance need not be a mistake of its own.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Lost {
+    /// The classes of instances that are left out.
+    pub instances_of: Vec<QName>,
+    /// An instance of some class, or a superclass.
+    pub any_instance: bool,
+    /// An imported module, with its instances for other modules' types.
+    pub import: bool,
 }
 
 /// The language extensions that matter after name resolution, with those that they imply.
@@ -190,6 +202,16 @@ pub struct Function {
     pub name_span: Span,
     pub signature: Option<Signature>,
     pub body: FunctionBody,
+    pub extras: Extras,
+}
+
+/// What a top-level function can have in a module that asks for the `defaultrules` of `currypp`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Extras {
+    /// Its last rule was written as `f'default`, and applies only if no other does.
+    pub has_default_rule: bool,
+    /// Its result type is `DET t`, so a call has only one of its values.
+    pub is_deterministic: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

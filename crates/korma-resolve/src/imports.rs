@@ -99,6 +99,7 @@ impl<'a> Resolver<'a> {
     pub(crate) fn import_all(&mut self, module: &ast::Module) {
         for import in implicit_prelude(module, self.globals.module).iter().chain(&module.imports) {
             let import = self.import(import);
+            self.lost.import |= import.exports.is_none();
             self.globals.imports.push(import);
         }
     }

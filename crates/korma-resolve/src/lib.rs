@@ -11,6 +11,7 @@ mod case_mode;
 mod classes;
 mod constraints;
 mod declare;
+mod default_rules;
 mod dependencies;
 mod entity;
 mod exports;

@@ -20,6 +20,7 @@ pub(crate) struct Resolver<'a> {
     pub dependencies: Dependencies,
     pub diagnostics: Vec<Diagnostic>,
     pub reported: Reported,
+    pub lost: hir::Lost,
     pub mentions: Vec<Occurrence>,
 }
 
@@ -64,6 +65,7 @@ impl<'a> Resolver<'a> {
             dependencies: Dependencies::default(),
             diagnostics: Vec::new(),
             reported: Reported::default(),
+            lost: hir::Lost { any_instance: module.is_incomplete, ..hir::Lost::default() },
             mentions: Vec::new(),
         }
     }
@@ -81,6 +83,7 @@ impl<'a> Resolver<'a> {
             types: self.type_declarations(&declared.types),
             classes: self.classes(&declared.classes),
             instances: self.instances(&source.decls),
+            lost: std::mem::take(&mut self.lost),
             default_types: self.default_types(&source.decls),
             groups: self.top_level_groups(declared.functions, &source.decls),
             exported_values: own_names(&exports, Namespace::Value, &self.globals),

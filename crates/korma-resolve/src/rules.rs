@@ -23,6 +23,8 @@ pub(crate) struct Function<'s> {
     pub span: Span,
     pub rules: Vec<Rule<'s>>,
     pub is_external: bool,
+    /// It is the last of `rules`.
+    pub has_default_rule: bool,
     /// An error that has been reported leaves its rules in doubt.
     pub is_broken: bool,
 }
@@ -48,7 +50,14 @@ impl<'s> Functions<'s> {
         let position = *self.positions.entry(name.name).or_insert(self.list.len());
         if position == self.list.len() {
             let rules = Vec::new();
-            self.list.push(Function { name, span, rules, is_external: false, is_broken: false });
+            self.list.push(Function {
+                name,
+                span,
+                rules,
+                is_external: false,
+                has_default_rule: false,
+                is_broken: false,
+            });
         }
         &mut self.list[position]
     }
@@ -143,7 +152,8 @@ impl Resolver<'_> {
             _ if is_intact && !rules.is_empty() => hir::FunctionBody::Rules(rules),
             _ => hir::FunctionBody::Error,
         };
-        hir::Function { span: function.span, name, name_span: function.name.span, signature, body }
+        let (span, name_span, extras) = (function.span, function.name.span, hir::Extras::default());
+        hir::Function { span, name, name_span, signature, body, extras }
     }
 
     /// The HIR keeps only the name of the first rule.

@@ -223,6 +223,10 @@ pub struct Broken {
     pub type_name: Option<Ident>,
     pub constructors: Vec<Ident>,
     pub class_name: Option<Ident>,
+    /// Other names in a type's or a class's declaration, which it defines unless something else does.
+    pub doubtful: Vec<Ident>,
+    /// The operators of a fixity declaration.
+    pub operators: Vec<Ident>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -27,6 +27,8 @@ enum Flag {
     NoWarnings,
     Optimization,
     Preprocess,
+    PreprocessorOption,
+    PreprocessorProgram,
     Verbosity,
     Warning,
     /// It has no bearing on what a program means.
@@ -37,7 +39,7 @@ enum Flag {
 }
 
 /// Each with its letters and its long names.
-const FLAGS: [(Flag, &str, &str); 13] = [
+const FLAGS: [(Flag, &str, &str); 15] = [
     (Flag::CaseMode, "c", "case-mode"),
     (Flag::Cpp, "", "cpp"),
     (Flag::Debug, "d", ""),
@@ -46,6 +48,8 @@ const FLAGS: [(Flag, &str, &str); 13] = [
     (Flag::NoWarnings, "", "no-warn"),
     (Flag::Optimization, "O", ""),
     (Flag::Preprocess, "F", ""),
+    (Flag::PreprocessorOption, "", "optF"),
+    (Flag::PreprocessorProgram, "", "pgmF"),
     (Flag::Verbosity, "v", "verbosity"),
     (Flag::Warning, "W", ""),
     (
@@ -53,7 +57,7 @@ const FLAGS: [(Flag, &str, &str); 13] = [
         "efq",
         "extended flat force no-intf no-outdir no-overlap-warn no-subdir no-verb origin-pragmas",
     ),
-    (Flag::IgnoredWithValue, "o", "optF outdir pgmF"),
+    (Flag::IgnoredWithValue, "o", "outdir"),
     (
         Flag::Forbidden,
         "h?VPi",
@@ -131,7 +135,7 @@ impl<'a> Reader<'a> {
             Flag::Forbidden => return Err(format!("a pragma cannot give the option `{word}`")),
             Flag::Cpp => self.pragmas.settings.extensions.cpp = true,
             Flag::NoWarnings => self.pragmas.settings.warnings.are_silenced = true,
-            Flag::Preprocess => self.refuse_preprocessor(),
+            Flag::Preprocess => _ = self.pragmas.preprocessor.request.get_or_insert(self.span),
             Flag::Ignored => {}
             _ => {
                 let value = value.or_else(|| self.next_word());
@@ -148,6 +152,10 @@ impl<'a> Reader<'a> {
         match (flag, value) {
             (Flag::CaseMode, _) => settings.case_mode = look_up(&CASE_MODES, value)?,
             (Flag::Extension, _) => self.pragmas.enable(value, self.span),
+            (Flag::PreprocessorOption, _) => self.pragmas.preprocessor.options.push(value.into()),
+            (Flag::PreprocessorProgram, _) => {
+                self.pragmas.preprocessor.program = Some(value.into())
+            }
             (Flag::Define, _) => {
                 let (name, number) = value.split_once('=').filter(|(name, _)| !name.is_empty())?;
                 self.pragmas.defines.push((name.to_owned(), conditional::number(number)?));
@@ -163,17 +171,6 @@ impl<'a> Reader<'a> {
             _ => return None,
         }
         Some(())
-    }
-
-    fn refuse_preprocessor(&mut self) {
-        if std::mem::replace(&mut self.pragmas.needs_preprocessor, true) {
-            return;
-        }
-        let message = "this module asks for a preprocessor (`-F`), which korma does not run";
-        let error = Diagnostic::error(codes::PREPROCESSOR, self.span, message)
-            .with_note("korma never runs a program that a source file names")
-            .with_help("run the preprocessor yourself and check its output, without this pragma");
-        self.pragmas.report(error);
     }
 }
 

@@ -5,7 +5,7 @@
 //! decoded text; splits the rest into tokens; and then lays out and parses each top-level
 //! declaration by itself, with the grammar in `grammar/curry.lalrpop`.
 //!
-//! There is always a tree, and it is never deeper than [`korma_base::MAX_TREE_DEPTH`].
+//! There is always a tree, and it is never deeper than [`korma_base::Stacks::tree_depth`].
 
 pub mod ast;
 mod build;
@@ -24,6 +24,7 @@ mod literate;
 mod module;
 mod piece;
 mod pragma;
+mod preprocessor;
 mod recover;
 mod settings;
 mod token;
@@ -66,6 +67,8 @@ pub struct Header {
     pub imports: Vec<ast::Ident>,
     /// The Prelude is imported without being named, so it is not among `imports`.
     pub has_implicit_prelude: bool,
+    /// Its FlatCurry may use set functions, whether or not it imports them.
+    pub has_default_rules: bool,
 }
 
 /// A comment, with its `--` or `{- -}`.
@@ -87,7 +90,8 @@ pub fn parse_header(text: &str, options: &Options) -> Header {
     let imports: Vec<_> = module.imports.iter().map(|import| import.module).collect();
     let names_prelude = module.name.iter().chain(&imports).any(|it| it.name == sym!("Prelude"));
     let has_implicit_prelude = !names_prelude && !module.settings.extensions.no_implicit_prelude;
-    Header { name: module.name, imports, has_implicit_prelude }
+    let has_default_rules = module.settings.default_rules;
+    Header { name: module.name, imports, has_implicit_prelude, has_default_rules }
 }
 
 /// Parses a text that is one expression.

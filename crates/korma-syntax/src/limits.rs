@@ -4,7 +4,7 @@
 //! an operator chain, the arguments of a call, the guards of a rule and the items of a block. Only
 //! the elements of lists and tuples stay side by side.
 
-use korma_base::{Diagnostic, MAX_TREE_DEPTH, Span};
+use korma_base::{Diagnostic, Span, Stacks};
 
 use crate::codes;
 use crate::layout::Laid;
@@ -14,7 +14,7 @@ const MAX_BRACKET_DEPTH: usize = 1000;
 const MAX_TUPLE_WIDTH: usize = 1024;
 
 pub(crate) fn check(tokens: &[Laid]) -> Result<(), Box<Diagnostic>> {
-    if tokens.len() <= MAX_BRACKET_DEPTH {
+    if tokens.len() <= MAX_BRACKET_DEPTH.min(Stacks::get().tree_depth) {
         return Ok(());
     }
     let mut meter = Meter {
@@ -88,9 +88,10 @@ impl Meter {
             Err(format!("brackets are nested deeper than the limit of {MAX_BRACKET_DEPTH}"))
         } else if is_tuple && self.group.commas >= MAX_TUPLE_WIDTH {
             Err(format!("this tuple has more than the limit of {MAX_TUPLE_WIDTH} components"))
-        } else if self.outer.len() + self.group.depth() > MAX_TREE_DEPTH {
+        } else if self.outer.len() + self.group.depth() > Stacks::get().tree_depth {
+            let limit = Stacks::get().describe_limit(Stacks::get().tree_depth);
             Err(format!(
-                "this declaration is nested deeper than the limit of {MAX_TREE_DEPTH}, \
+                "this declaration is nested deeper than the limit of {limit}, \
                  counting each operator, argument, guard, statement and local declaration"
             ))
         } else {

@@ -2,6 +2,7 @@
 
 use korma_base::{Diagnostic, Span, Symbol, closest_name};
 
+use crate::preprocessor::Preprocessor;
 use crate::settings::{Extensions, Settings};
 use crate::token::{Kind, Token, is_name_char, slice};
 use crate::{codes, flags};
@@ -11,7 +12,8 @@ pub(crate) struct Pragmas {
     pub settings: Settings,
     /// From `-D` options.
     pub defines: Vec<(String, i64)>,
-    /// The file is meant for a preprocessor, so its text need not be Curry.
+    pub preprocessor: Preprocessor,
+    /// The file is meant for a preprocessor that korma does not know, so its text need not be Curry.
     pub needs_preprocessor: bool,
     /// How many tokens they take.
     pub length: usize,
@@ -32,6 +34,11 @@ pub(crate) fn read(text: &str, tokens: &[Token]) -> Pragmas {
             Kind::OptionsPragma => pragmas.read_options(slice(text, first.span), first.span),
             _ => break,
         }
+    }
+    pragmas.settings.default_rules = pragmas.preprocessor.has_default_rules();
+    if let Some(error) = pragmas.preprocessor.refusal() {
+        pragmas.needs_preprocessor = true;
+        pragmas.report(error);
     }
     let extensions = &mut pragmas.settings.extensions;
     extensions.no_data_deriving |= extensions.no_implicit_prelude;

@@ -1,6 +1,6 @@
 //! Guesses from its tokens what a declaration with a syntax error was meant to define.
 
-use korma_base::{Span, Symbol};
+use korma_base::{Span, Symbol, closest_name};
 
 use crate::ast::{Broken, Decl, DeclKind, Ident, Import, Selection};
 use crate::build::Piece;
@@ -18,7 +18,7 @@ pub(crate) enum Guess {
 pub(crate) fn guess(pieces: &mut PieceReader, span: Span) -> Guess {
     let names = Names { text: pieces.source.text };
     let tokens = pieces.laid.as_slice();
-    let broken = match tokens {
+    let mut broken = match tokens {
         [Laid { kind: Kind::Import, .. }, rest @ ..] => match names.import(rest, span) {
             Some(import) => return Guess::Import(import),
             None => Broken::default(),
@@ -43,10 +43,18 @@ pub(crate) fn guess(pieces: &mut PieceReader, span: Span) -> Guess {
         }
         _ => names.value(tokens),
     };
+    let tokens = pieces.laid.as_slice();
+    match tokens.first().and_then(|&first| names.keyword_meant(first)) {
+        Some("data" | "newtype" | "type" | "class") => broken.doubtful = names.doubtful(tokens),
+        Some("instance") => broken = Broken::default(),
+        Some(_) => broken.operators = names.all(&tokens[1..]).collect(),
+        None => {}
+    }
     // An unclosed comment reaches to the end of the file.
     let is_comment =
         |t: &Laid| t.kind == Kind::Invalid && slice(names.text, t.span).starts_with("{-");
-    let is_certain = broken != Broken::default() && !pieces.laid.iter().any(is_comment);
+    let has_name = Broken { doubtful: Vec::new(), ..broken.clone() } != Broken::default();
+    let is_certain = has_name && !pieces.laid.iter().any(is_comment);
     Guess::Decl(DeclKind::Broken(Box::new(broken)), is_certain)
 }
 
@@ -79,6 +87,33 @@ impl Names<'_> {
 
     fn module(self, token: Laid) -> Option<Ident> {
         matches!(token.kind, Kind::Name | Kind::QualifiedName).then(|| self.ident(token))
+    }
+
+    /// The keyword of a declaration that `first` is, or is a misspelling of.
+    fn keyword_meant(self, first: Laid) -> Option<&'static str> {
+        let keywords =
+            ["data", "newtype", "type", "class", "instance", "infix", "infixl", "infixr"];
+        let written = self.ident(first).name;
+        let exact = keywords.into_iter().find(|&keyword| keyword == written.as_str());
+        exact.or_else(|| Some(closest_name(written, keywords.map(Symbol::new))?.as_str()))
+    }
+
+    fn all(self, tokens: &[Laid]) -> impl Iterator<Item = Ident> {
+        let is_name = |it: &&Laid| matches!(it.kind, Kind::Name | Kind::Operator | Kind::Minus);
+        tokens.iter().filter(is_name).map(move |&token| self.ident(token))
+    }
+
+    /// The names that look like a type, a class or a constructor, or stand where a signature starts.
+    fn doubtful(self, tokens: &[Laid]) -> Vec<Ident> {
+        let kind_at = |index: usize| tokens.get(index).map(|token| token.kind);
+        let may_be_defined = |&(index, token): &(usize, &Laid)| {
+            let next =
+                kind_at(index + 1).filter(|&it| it != Kind::RightParen).or(kind_at(index + 2));
+            slice(self.text, token.span).starts_with(|c: char| c.is_uppercase() || c == ':')
+                || matches!(next, Some(Kind::DoubleColon | Kind::Colon | Kind::Comma))
+        };
+        let chosen = tokens.iter().enumerate().filter(may_be_defined).map(|(_, &token)| token);
+        self.all(&Vec::from_iter(chosen)).collect()
     }
 
     /// The import as one of everything, with and without its qualifier.

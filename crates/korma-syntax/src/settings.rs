@@ -5,6 +5,8 @@ pub struct Settings {
     pub extensions: Extensions,
     pub case_mode: CaseMode,
     pub warnings: Warnings,
+    /// The module asks for the `defaultrules` of `currypp`.
+    pub default_rules: bool,
 }
 
 /// The language extensions in force, with those that they imply. Anonymous free variables and

@@ -88,6 +88,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn run(mut self) -> Checked {
+        self.own().lost = self.source.lost.clone();
         self.declare_types_and_classes();
         let instances = self.declare_instances();
         self.declare_default_types();

@@ -103,7 +103,12 @@ impl<'a> Environment<'a> {
     /// Whether an instance of `class` was left out because of an error.
     pub(crate) fn is_incomplete(&self, class: QName) -> bool {
         let mut interfaces = self.imports.iter().copied().chain([&*self.own]);
-        interfaces.any(|interface| interface.incomplete_classes.contains(&class))
+        interfaces.any(|it| it.lost.any_instance || it.lost.instances_of.contains(&class))
+    }
+
+    /// Whether a module is missing that this one imports, directly or not.
+    pub(crate) fn lacks_import(&self) -> bool {
+        self.imports.iter().copied().chain([&*self.own]).any(|interface| interface.lost.import)
     }
 
     pub(crate) fn type_names(&self) -> impl Iterator<Item = Symbol> {

@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use korma_base::{QName, Symbol};
+use korma_resolve::hir::Lost;
 use rustc_hash::FxHashMap;
 
 use crate::{Predicate, Scheme, Type};
@@ -18,8 +19,8 @@ pub struct Interface {
     pub(crate) instances: FxHashMap<InstanceKey, Vec<Arc<Instance>>>,
     /// The instances whose class and first type both come from other modules.
     pub(crate) orphans: Vec<Arc<Instance>>,
-    /// The classes of instances that have an error. A use may lack that very instance.
-    pub(crate) incomplete_classes: Vec<QName>,
+    /// A use may lack the very instance that an error has hidden.
+    pub(crate) lost: Lost,
 }
 
 /// A class, and the type constructor at the head of the first argument.
@@ -108,7 +109,7 @@ impl Interface {
             classes: FxHashMap::default(),
             instances: FxHashMap::default(),
             orphans: Vec::new(),
-            incomplete_classes: Vec::new(),
+            lost: Lost::default(),
         }
     }
 

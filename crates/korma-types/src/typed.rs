@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use korma_base::{Literal, QName, Span, Symbol};
-pub use korma_resolve::hir::{Ident, LocalId};
+pub use korma_resolve::hir::{Extras, Ident, LocalId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Type;
@@ -84,6 +84,7 @@ pub struct Function {
     pub dictionaries: Vec<LocalId>,
     /// None for an external function.
     pub rules: Vec<Rule>,
+    pub extras: Extras,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,6 +1,7 @@
 //! Lowers one top-level definition at a time to the core language.
 
 mod bindings;
+mod default_rules;
 mod dictionaries;
 mod expr;
 mod matching;

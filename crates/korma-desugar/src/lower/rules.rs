@@ -7,8 +7,17 @@ use korma_types::Type;
 use korma_types::typed::{self, Expr, LocalId, Rhs, RhsBody, Rule};
 
 use super::Lowerer;
+use super::default_rules::paired;
 use super::matching::{Arm, Match};
 use crate::core::{Core, Function, Place, Role};
+
+/// What a rule gives when it applies.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Results {
+    Plain,
+    /// Its right-hand side in a pair, for a default rule to see that it applies.
+    Paired,
+}
 
 impl<'a> Lowerer<'a> {
     /// Lowers a function that is called by its own FlatCurry name.
@@ -68,7 +77,7 @@ impl<'a> Lowerer<'a> {
 
     /// Where no guard holds, the value is `otherwise` if there is one, and else a failure.
     pub(super) fn rhs(&mut self, rhs: &'a Rhs, otherwise: Option<LocalId>) -> Core {
-        self.with_groups(&rhs.groups, |this| this.guards(&rhs.body, otherwise))
+        self.with_groups(&rhs.groups, |this| this.guards(&rhs.body, otherwise, Results::Plain))
     }
 
     fn function_header(&mut self, function: &typed::Function, role: Role) -> Function {
@@ -95,26 +104,35 @@ impl<'a> Lowerer<'a> {
         role: Role,
         parameters: &[LocalId],
     ) -> Core {
-        let arms: Vec<_> = function
-            .rules
-            .iter()
-            .map(|rule| Arm { patterns: &rule.patterns, falls_through: false })
-            .collect();
-        let reason = if role == Role::Lambda { Reason::LambdaPattern } else { Reason::Rules };
-        let problem = Match {
-            kind: CaseKind::Flexible,
-            subjects: &parameters[function.dictionaries.len()..],
-            arms: &arms,
-            // A flexible match copies no rule, so it binds nothing that needs this type.
-            result: &Type::Error,
-            place: Place::new(function.span, reason),
+        let subjects = &parameters[function.dictionaries.len()..];
+        let reason = match role {
+            Role::Named(name) if function.extras != typed::Extras::default() => {
+                return self.body_with_extras(function, name, subjects);
+            }
+            Role::Lambda => Reason::LambdaPattern,
+            _ => Reason::Rules,
         };
-        self.compile_match(&problem, &mut |this, index, _| this.rule(&function.rules[index]))
+        self.rules(&function.rules, subjects, Place::new(function.span, reason), Results::Plain)
     }
 
-    fn rule(&mut self, rule: &'a Rule) -> Core {
+    pub(super) fn rules(
+        &mut self,
+        rules: &'a [Rule],
+        subjects: &[LocalId],
+        place: Place,
+        results: Results,
+    ) -> Core {
+        let arm = |rule: &'a Rule| Arm { patterns: &rule.patterns, falls_through: false };
+        let arms: Vec<_> = rules.iter().map(arm).collect();
+        // A flexible match copies no rule, so it binds nothing that needs the result's type.
+        let result = &Type::Error;
+        let problem = Match { kind: CaseKind::Flexible, subjects, arms: &arms, result, place };
+        self.compile_match(&problem, &mut |this, index, _| this.rule(&rules[index], results))
+    }
+
+    fn rule(&mut self, rule: &'a Rule, results: Results) -> Core {
         let body = self.with_groups(&rule.rhs.groups, |this| {
-            let body = this.guards(&rule.rhs.body, None);
+            let body = this.guards(&rule.rhs.body, None, results);
             let body = this.provided(&rule.repeated, Reason::NonLinearPattern, body);
             this.provided(&rule.functional, Reason::FunctionalPattern, body)
         });
@@ -142,15 +160,18 @@ impl<'a> Lowerer<'a> {
         self.prelude_call(prelude!("cond"), [condition, body], place)
     }
 
-    fn guards(&mut self, body: &'a RhsBody, otherwise: Option<LocalId>) -> Core {
+    fn guards(&mut self, body: &'a RhsBody, otherwise: Option<LocalId>, results: Results) -> Core {
+        let finish = |result| if results == Results::Paired { paired(result) } else { result };
         let guards = match body {
-            RhsBody::Plain(expr) => return self.expr(expr),
+            RhsBody::Plain(expr) => return finish(self.expr(expr)),
             RhsBody::Guarded(guards) => guards,
         };
         let span = guards.iter().map(|(guard, result)| guard.span.to(result.span)).reduce(Span::to);
         let place = Place::new(span.unwrap_or_default(), Reason::Guards);
-        let lowered: Vec<_> =
-            guards.iter().map(|(guard, result)| (self.expr(guard), self.expr(result))).collect();
+        let lowered: Vec<_> = guards
+            .iter()
+            .map(|(guard, result)| (self.expr(guard), finish(self.expr(result))))
+            .collect();
         let last = otherwise.map_or(Core::Fail(place), Core::Var);
         lowered
             .into_iter()

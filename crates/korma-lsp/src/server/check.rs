@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::sync::mpsc::Sender;
 use std::thread;
 
-use korma_base::WORKER_STACK_BYTES;
+use korma_base::Stacks;
 use korma_db::{Checked, Database, Finding, Module};
 use lsp_types::notification::{PublishDiagnostics, ShowMessage};
 use lsp_types::request::{InlayHintRefreshRequest, Request};
@@ -89,7 +89,7 @@ impl Checker {
         let (snapshot, events) = (workspace.db.clone(), self.events.clone());
         let worker = thread::Builder::new().name("lsp check".to_owned());
         let work = move || _ = events.send(Event::Checked(check(snapshot, paths)));
-        worker.stack_size(WORKER_STACK_BYTES).spawn(work).map(drop)
+        worker.stack_size(Stacks::get().bytes).spawn(work).map(drop)
     }
 
     /// The outcome of a check that an edit has overtaken is dropped.

@@ -5,6 +5,7 @@ use korma_base::{Diagnostic, Span};
 use super::Mismatch;
 use crate::codes;
 use crate::layout::Laid;
+use crate::lines::line_number;
 use crate::token::Kind;
 
 pub(crate) fn lacks(span: Span, feature: &str, instead: &str) -> Diagnostic {
@@ -64,7 +65,10 @@ const TYPE_FAMILIES: Lack = ("type families", "use a class with a functional dep
 fn is_kind_signature(mismatch: &Mismatch) -> bool {
     let mut rest = std::iter::once(&mismatch.found).chain(mismatch.after).take(3);
     let is_in_head = !mismatch.before.iter().any(|t| matches!(t.kind, Kind::Equals | Kind::Where));
-    is_in_head && rest.any(|token| token.kind == Kind::DoubleColon)
+    let line_of = |token: &Laid| line_number(mismatch.source.text, token.span);
+    // On a later line it is the signature of a method, in a class that lacks its `where`.
+    let is_on_first_line = mismatch.before.first().map(line_of) == Some(line_of(&mismatch.found));
+    is_in_head && is_on_first_line && rest.any(|token| token.kind == Kind::DoubleColon)
 }
 
 fn in_expression(mismatch: &Mismatch) -> Option<Lack> {

@@ -95,6 +95,9 @@ impl<'a> Mismatch<'a> {
                 "an alternative has `->`, not `=`"
             }
             Equals if ended == Some("statement") => "in a `do` block, a definition needs `let`",
+            DoubleColon if expected.has("where") && self.before.first()?.kind == Class => {
+                "the methods of a class follow `where`"
+            }
             RightArrow if expected.has("=") => "a rule has `=`, not `->`",
             Colon if expected.has("::") && !follows_expression => "a type follows `::`",
             LeftArrow if !expected.has("if") => "`<-` binds a result only in a `do` block",

@@ -141,7 +141,7 @@ impl<'a> Checker<'a> {
         };
         let message = format!("`{}` cannot derive `{}`: {reason}", decl.name.name, class.name.name);
         self.diagnostics.push(Diagnostic::error(codes::CANNOT_DERIVE, class.span, message));
-        self.own().incomplete_classes.push(class.name);
+        self.own().lost.instances_of.push(class.name);
         false
     }
 
@@ -157,7 +157,7 @@ impl<'a> Checker<'a> {
                 }
                 Some(Progress::Impossible) => None,
                 None => {
-                    self.own().incomplete_classes.push(old.head.class);
+                    self.own().lost.instances_of.push(old.head.class);
                     None
                 }
             };

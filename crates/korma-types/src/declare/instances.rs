@@ -33,7 +33,7 @@ impl<'a> Checker<'a> {
             let span = decl.head.span;
             let Some(instance) = self.in_unit(span, |this| this.lower_instance(decl)).flatten()
             else {
-                self.own().incomplete_classes.push(decl.head.class.name);
+                self.own().lost.instances_of.push(decl.head.class.name);
                 continue;
             };
             if !self.reject_duplicate(&instance, span, &entered) {

@@ -91,6 +91,7 @@ impl Checker<'_> {
             id,
             dictionaries: Vec::new(),
             rules,
+            extras: function.extras,
         }
     }
 

@@ -300,6 +300,7 @@ impl Checker<'_> {
             id,
             dictionaries: Vec::new(),
             rules: vec![rule],
+            extras: typed::Extras::default(),
         };
         ExprKind::Lambda(Box::new(function))
     }
@@ -354,7 +355,8 @@ impl Checker<'_> {
         }
         let id = self.new_local(inner_type);
         let rules = vec![self.check_rule(&[], &[], |_| typed::Rhs::plain(inner))];
-        let function = typed::Function { span, name_span: span, id, dictionaries, rules };
+        let extras = typed::Extras::default();
+        let function = typed::Function { span, name_span: span, id, dictionaries, rules, extras };
         let group = typed::Group { functions: vec![function], ..typed::Group::default() };
         let call = Expr::new(span, ExprKind::Local(id, arguments));
         (Expr::new(span, ExprKind::Let(vec![group], Box::new(call))), ty)

@@ -24,7 +24,9 @@ impl Need {
 impl Checker<'_> {
     pub fn report_unsolved(&mut self, wanted: &Wanted) {
         let constraint = &wanted.constraint;
-        let may_be_inherited = !self.is_sound() || self.env.is_incomplete(constraint.class);
+        let may_be_inherited = !self.is_sound()
+            || self.env.is_incomplete(constraint.class)
+            || self.may_be_in_missing_module(constraint);
         if may_be_inherited {
             return self.unit.is_tainted = true;
         }
@@ -51,6 +53,14 @@ impl Checker<'_> {
             };
             diagnostic.with_label(wanted.span, wanted.need.describe(&shown))
         });
+    }
+
+    /// An imported module cannot have an instance for a class or a type of the one that imports it.
+    fn may_be_in_missing_module(&self, constraint: &Constraint) -> bool {
+        let heads = || constraint.arguments.iter().filter_map(|&ty| self.table.head(ty));
+        self.env.lacks_import()
+            && heads().next().is_some()
+            && heads().chain([constraint.class]).all(|name| name.module != self.source.name)
     }
 
     pub(super) fn show_constraints<const N: usize>(

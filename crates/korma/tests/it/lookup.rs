@@ -278,3 +278,49 @@ fn odd_folders_neither_hang_nor_hide_the_other_modules() {
     assert_eq!(module_paths(&run), ["src/Dangling.curry", "src/Good.curry", "src/Pipe.curry"]);
     sandbox.run(&["src/Pipe.curry"]).expect(2, &["not a regular file"]);
 }
+
+#[test]
+fn a_missing_module_may_have_had_instances_but_not_for_the_importer_s_types() {
+    check(
+        "import Middle
+data Own = Own
+data Wrapped = Wrapped (Int -> Int) deriving Show
+imported = show not
+own = Own == Own  -- expect: missing-instance
+bare :: a -> Bool  -- expect: signature-too-general
+bare x = x == x
+-- file: Middle.curry
+module Middle () where
+import Gone ()  -- expect: missing-module
+",
+    );
+}
+
+#[test]
+fn a_broken_head_or_fixity_gets_one_error_in_its_module_and_none_in_importers() {
+    let cons = "(+++) :: Int -> [Int] -> [Int]\nx +++ y = x : y";
+    let shape = "  area, size :: a -> Int";
+    for (broken, rest, user) in [
+        ("class Shape a", shape, "f x = area x + size x"),
+        ("class Shape a wher", shape, "f x = area x"),
+        ("clas Shape a where", shape, "f :: Shape a => a -> Int\nf = area"),
+        ("class Eq a -> Shape a where", shape, "instance Shape Int where area = id"),
+        ("class (Eq a, Gone a) => Shape a where", shape, "f :: Shape a => a -> Bool\nf x = x == x"),
+        ("data Color Red | Green", "", "f = [Red, Green]"),
+        ("data Color == Red | Green", "", "f = Red"),
+        ("dta Color = Red | Green", "", "f :: Color\nf = Green"),
+        ("data Pair = Pair { left :: Int, right : Int }", "", "f p = left p + right p"),
+        ("infixr 12 +++", cons, "f = 1 +++ 2 +++ []"),
+        ("infixr 5 (+++)", cons, "f = 1 + 1 +++ []"),
+        ("infixr 5 :+ :*", "data L = N | Int :+ L", "f (_ :+ _ :+ N) = 1 :+ 2 :+ N"),
+        ("instance Show (T where", "  show _ = []\ndata T = T", "f = show T"),
+        ("instance Shwo T where", "  show _ = []\ndata T = T", "f = show T"),
+        ("instance Show U where", "  show _ = []\ndata T = T", "f = show T"),
+    ] {
+        let program = format!("import Lib\n{user}\n-- file: Lib.curry\n{broken}\n{rest}\n");
+        for program in [program, format!("{broken}\n{rest}\n{user}\n")] {
+            let compiled = with_session(options(), &program, |it| it.compile(&["."]).unwrap());
+            assert_eq!(compiled.diagnostics.len(), 1, "{program}\n{:#?}", compiled.diagnostics);
+        }
+    }
+}

@@ -8,7 +8,7 @@
 //! A rigid match (Augustsson, *Compiling Pattern Matching*) switches on the leftmost subject that
 //! the *first* row demands, and a row that does not care is copied into every branch.
 
-use korma_base::MAX_TREE_DEPTH;
+use korma_base::Stacks;
 use korma_flatcurry::CaseKind;
 use korma_types::typed::LocalId;
 use rustc_hash::FxHashMap;
@@ -72,7 +72,7 @@ impl<'a> Builder<'_, 'a> {
     ) -> Option<Tree> {
         self.size += 1;
         self.work += rows.len() * (subjects.len() + 1);
-        if self.size > MAX_MATCH_SIZE || self.work > MAX_WORK || depth > MAX_TREE_DEPTH {
+        if self.size > MAX_MATCH_SIZE || self.work > MAX_WORK || depth > Stacks::get().tree_depth {
             return None;
         }
         let is_ignored = |&column: &usize| rows.iter().all(|row| row.cells[column].is_any());
