@@ -1,3 +1,6 @@
+mod lints;
+
+use std::path::Path;
 use std::sync::Arc;
 
 use korma_base::{Symbol, with_deep_stack};
@@ -11,7 +14,7 @@ use salsa::Durability;
 use crate::database::Db;
 use crate::imports::{closure, module_name};
 use crate::program::{FunctionId, module_named};
-use crate::search::SearchPath;
+use crate::search::{SearchPath, Source};
 use crate::{Database, File, ModuleProgram, Operation, compile, judge, operation, warn};
 
 /// A file, with the places where its imports are looked for.
@@ -40,6 +43,19 @@ impl Module {
 
     pub fn all_imports(self, db: &Database) -> impl Iterator<Item = Module> {
         closure(db, self).modules.values().copied()
+    }
+
+    /// The folders in which its imports are looked for, in order.
+    pub fn import_folders(self, db: &Database) -> impl Iterator<Item = &Path> {
+        self.search_path(db).sources(db).filter_map(|source| match source {
+            Source::Folder(folder) => Some(&**folder),
+            _ => None,
+        })
+    }
+
+    /// The module that an import of `name` would find.
+    pub fn find_import(self, db: &Database, name: Symbol) -> Option<Module> {
+        with_deep_stack(|| crate::search::find(db, self.search_path(db), name, false))
     }
 
     /// Whether neither it nor anything that it imports has an error.

@@ -71,7 +71,7 @@ impl Options {
         match code {
             codes::NOT_TOTAL => self.require_total,
             codes::WRONG_CONDITION => self.method == Method::Precise,
-            _ => true,
+            _ => self.lints || !korma_resolve::codes::LINTS.contains(&code),
         }
     }
 

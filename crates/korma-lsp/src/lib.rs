@@ -4,17 +4,19 @@
 //! up with them, a second thread checks the open documents on a snapshot, as `korma check` would.
 //! An edit cancels that check, and the next one reuses all queries that the edit left valid.
 //!
-//! Hover, definition and symbols need little, and are answered at once. Inlay hints and quick
-//! fixes need a whole check, and wait for it without holding up other messages.
+//! Most requests need only the front end, and are answered at once. Inlay hints and code
+//! actions need a whole check, and wait for it without holding up other messages.
 
 mod features;
 mod library;
 mod lines;
 mod markup;
+mod project;
 mod server;
 mod settings;
 mod transport;
 mod uri;
+mod view;
 mod watch;
 mod workspace;
 

@@ -1,6 +1,7 @@
 //! The life of a session, and the loop that takes its events in order.
 
 mod check;
+mod requests;
 
 use std::io::{self, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -12,16 +13,14 @@ use korma_db::{Checked, Options};
 use lsp_types::notification::{self as note, Notification};
 use lsp_types::request::{self as ask, Request as _};
 use lsp_types::{self as lsp, MessageType, Uri};
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use self::check::Checker;
 use crate::settings::{self, Abilities};
-use crate::transport::{Answer, Client, Code, Message, Refusal, Request, parse_params};
+use crate::transport::{Answer, Client, Code, Message, Request, parse_params};
 use crate::watch::Watch;
 use crate::workspace::Workspace;
-use crate::{Ending, features, uri};
+use crate::{Ending, uri};
 
 pub(crate) enum Event {
     Message(Message),
@@ -43,16 +42,22 @@ pub(crate) fn run(
     let mut session = None;
     let early = await_request(&mut client, events, |request| match request.method.as_str() {
         ask::Initialize::METHOD => {
-            session =
-                Some((open_workspace(options, &request.params)?, Abilities::of(&request.params)));
+            let options = settings::options(options, &request.params)?;
+            let workspace = Workspace::new(options.clone(), settings::roots(&request.params))
+                .map_err(|error| Code::InvalidParams.because(error.to_string()))?;
+            session = Some((workspace, options, Abilities::of(&request.params)));
             Ok(settings::introduction())
         }
         _ => Err(Code::ServerNotInitialized.because("the first request must be `initialize`")),
     });
-    let Some((workspace, abilities)) = early.map(|()| session)? else { return Ok(Ending::Abrupt) };
+    let Some((workspace, options, abilities)) = early.map(|()| session)? else {
+        return Ok(Ending::Abrupt);
+    };
     let mut server = Server {
         client,
         workspace,
+        configured: options.clone(),
+        options,
         abilities,
         watch: Watch::new(sender.clone()),
         checker: Checker::new(sender),
@@ -70,6 +75,10 @@ pub(crate) fn run(
 struct Server<'a> {
     client: Client<'a>,
     workspace: Workspace,
+    /// As they were at `initialize`.
+    options: Options,
+    /// The same with the client's settings.
+    configured: Options,
     abilities: Abilities,
     checker: Checker,
     watch: Watch,
@@ -106,11 +115,6 @@ fn await_request(
         }
     }
     Ok(())
-}
-
-fn open_workspace(command_line: &Options, params: &Value) -> Result<Workspace, Refusal> {
-    Workspace::new(settings::options(command_line, params)?)
-        .map_err(|error| Code::InvalidParams.because(error.to_string()))
 }
 
 impl Server<'_> {
@@ -181,29 +185,6 @@ impl Server<'_> {
         self.client.respond(&id, answer.unwrap_or_else(fault))
     }
 
-    fn answer(&self, method: &str, params: Value) -> Answer {
-        let (workspace, abilities) = (&self.workspace, self.abilities);
-        match method {
-            ask::HoverRequest::METHOD => {
-                reply(params, |at| features::hover(workspace, &at, abilities.markdown))
-            }
-            ask::GotoDefinition::METHOD => reply(params, |at| features::definition(workspace, &at)),
-            ask::DocumentSymbolRequest::METHOD => reply(params, |it: lsp::DocumentSymbolParams| {
-                features::symbols(workspace, &it.text_document.uri, abilities.nested_symbols)
-            }),
-            ask::InlayHintRequest::METHOD => reply(params, |it: lsp::InlayHintParams| {
-                let hints = self.checker.hints(&it.text_document.uri).iter();
-                let range = it.range.start..=it.range.end;
-                hints.filter(|hint| range.contains(&hint.position)).collect::<Vec<_>>()
-            }),
-            ask::CodeActionRequest::METHOD => {
-                reply(params, |at| features::fixes(workspace, self.checker.findings(), &at))
-            }
-            ask::Initialize::METHOD => Err(Code::InvalidRequest.because("already initialized")),
-            _ => Err(Code::MethodNotFound.because(format!("korma has no method `{method}`"))),
-        }
-    }
-
     fn on_notification(&mut self, method: &str, params: Value) -> io::Result<()> {
         let edited = match method {
             note::DidOpenTextDocument::METHOD => parse_params(params).map(|it| self.open(it)),
@@ -213,6 +194,7 @@ impl Server<'_> {
                 self.reload();
                 return Ok(());
             }
+            note::DidChangeConfiguration::METHOD => return self.configure(&params["settings"]),
             note::Cancel::METHOD => {
                 let is_meant = |request: &Request| request.id == params["id"];
                 return self.dismiss(is_meant, Code::RequestCancelled, "cancelled");
@@ -243,6 +225,19 @@ impl Server<'_> {
     fn close(&mut self, params: lsp::DidCloseTextDocumentParams) -> Uri {
         self.workspace.close(&params.text_document.uri);
         params.text_document.uri
+    }
+
+    fn configure(&mut self, settings: &Value) -> io::Result<()> {
+        let options = settings::with_import_paths(&self.options, settings);
+        let Some(options) = options.filter(|it| *it != self.configured) else { return Ok(()) };
+        if let Err(error) = self.workspace.configure(options.clone()) {
+            let message = format!("`curry.languageServer.importPaths` was ignored: {error}");
+            let params = lsp::ShowMessageParams { typ: MessageType::ERROR, message };
+            return self.client.notify::<note::ShowMessage>(params);
+        }
+        self.configured = options;
+        self.checker.invalidate(None);
+        Ok(())
     }
 
     fn after_edit(&mut self, uri: &Uri) -> io::Result<()> {
@@ -280,10 +275,6 @@ impl Server<'_> {
         let mut meant = self.waiting.extract_if(.., |request| is_meant(request));
         meant.try_for_each(|request| self.client.respond(&request.id, Err(code.because(why))))
     }
-}
-
-fn reply<P: DeserializeOwned, R: Serialize>(params: Value, answer: impl FnOnce(P) -> R) -> Answer {
-    Ok(json!(answer(parse_params(params)?)))
 }
 
 fn with_valid_uri(mut params: Value) -> Value {

@@ -1,4 +1,4 @@
-//! What the client says in `initialize`, and what the server says back.
+//! What the client says in `initialize` and in its settings, and what the server says back.
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
@@ -9,7 +9,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::transport::{Code, Refusal};
-use crate::uri;
+use crate::{features, uri};
 
 /// What the client can show.
 #[derive(Clone, Copy)]
@@ -31,6 +31,8 @@ struct Overrides {
     error: Option<bool>,
     smt: Option<bool>,
     require_total: Option<bool>,
+    every_branch: Option<bool>,
+    lints: Option<bool>,
     jobs: Option<NonZeroUsize>,
 }
 
@@ -63,7 +65,7 @@ pub(crate) fn options(command_line: &Options, params: &Value) -> Result<Options,
             Code::InvalidParams.because(format!("in `initializationOptions`: {error}"))
         })?;
     let mut options = command_line.clone();
-    if let Some(root) = root(params) {
+    if let Some(root) = roots(params).into_iter().next() {
         let start = std::mem::replace(&mut options.current_folder, root);
         let folders = options.import_folders.iter_mut().chain(&mut options.curry_path);
         for folder in folders.chain(&mut options.library) {
@@ -72,6 +74,21 @@ pub(crate) fn options(command_line: &Options, params: &Value) -> Result<Options,
     }
     overrides.unwrap_or_default().apply(&mut options);
     Ok(options)
+}
+
+/// `options` with the folders of `curry.languageServer.importPaths`, which CPM writes for VS Code.
+/// The list ends in the library of the user's Curry system. `None` if the settings lack it.
+pub(crate) fn with_import_paths(options: &Options, settings: &Value) -> Option<Options> {
+    let paths = settings.pointer("/curry/languageServer/importPaths")?.as_array()?;
+    let mut options = options.clone();
+    for path in paths.iter().filter_map(Value::as_str) {
+        if options.current_folder.join(path).join("Prelude.curry").is_file() {
+            options.library.get_or_insert(path.into());
+        } else {
+            options.import_folders.push(path.into());
+        }
+    }
+    Some(options)
 }
 
 /// The result of `initialize`.
@@ -89,14 +106,24 @@ pub(crate) fn introduction() -> Value {
             "definitionProvider": true,
             "documentSymbolProvider": true,
             "inlayHintProvider": true,
-            "codeActionProvider": { "codeActionKinds": [lsp_types::CodeActionKind::QUICKFIX] },
+            "codeActionProvider": { "codeActionKinds": ["quickfix", "refactor.rewrite"] },
+            "completionProvider": { "triggerCharacters": ["."] },
+            "signatureHelpProvider": { "triggerCharacters": [" "] },
+            "referencesProvider": true,
+            "documentHighlightProvider": true,
+            "renameProvider": { "prepareProvider": true },
+            "workspaceSymbolProvider": true,
+            "semanticTokensProvider": { "legend": features::legend(), "full": true },
         },
     })
 }
 
-fn root(params: &Value) -> Option<PathBuf> {
-    let root = params["workspaceFolders"][0]["uri"].as_str().or(params["rootUri"].as_str())?;
-    uri::to_path(&uri::repair(root).parse().ok()?)
+/// The folders that the client has opened.
+pub(crate) fn roots(params: &Value) -> Vec<PathBuf> {
+    let folders = params["workspaceFolders"].as_array().into_iter().flatten();
+    let mut uris: Vec<&str> = folders.filter_map(|folder| folder["uri"].as_str()).collect();
+    uris.extend(params["rootUri"].as_str().filter(|_| uris.is_empty()));
+    uris.into_iter().filter_map(|root| uri::to_path(&uri::repair(root).parse().ok()?)).collect()
 }
 
 impl Overrides {
@@ -113,6 +140,8 @@ impl Overrides {
         options.error_fails = self.error.unwrap_or(options.error_fails);
         options.smt = self.smt.unwrap_or(options.smt);
         options.require_total = self.require_total.unwrap_or(options.require_total);
+        options.every_branch = self.every_branch.unwrap_or(options.every_branch);
+        options.lints = self.lints.unwrap_or(options.lints);
         options.threads = self.jobs.or(options.threads);
     }
 }

@@ -42,6 +42,7 @@ pub(crate) enum Code {
     InternalError = -32603,
     ServerNotInitialized = -32002,
     RequestCancelled = -32800,
+    RequestFailed = -32803,
     ContentModified = -32801,
 }
 

@@ -14,6 +14,10 @@ use crate::uri;
 pub(crate) struct Workspace {
     pub(crate) db: Database,
     pub(crate) documents: BTreeMap<Uri, Document>,
+    /// The folders that the client has opened.
+    pub(crate) roots: Vec<PathBuf>,
+    /// Otherwise they are hints.
+    pub(crate) warns_of_lints: bool,
     library: Library,
     nameless_documents: usize,
 }
@@ -33,22 +37,31 @@ pub(crate) struct Locator<'a> {
 }
 
 impl Workspace {
-    pub(crate) fn new(options: Options) -> Result<Workspace, Error> {
-        let library = Library::new(options.home.as_deref());
-        let db = Database::new(options)?;
-        // Selecting nothing still finds out whether the standard library is one.
-        db.select(&[] as &[&Path])?;
-        Ok(Workspace { db, documents: BTreeMap::new(), library, nameless_documents: 0 })
+    pub(crate) fn new(options: Options, roots: Vec<PathBuf>) -> Result<Workspace, Error> {
+        Ok(Workspace {
+            library: Library::new(options.home.as_deref()),
+            warns_of_lints: options.lints,
+            db: database(options)?,
+            documents: BTreeMap::new(),
+            roots,
+            nameless_documents: 0,
+        })
+    }
+
+    /// Starts afresh, with the same documents.
+    pub(crate) fn configure(&mut self, options: Options) -> Result<(), Error> {
+        self.db = database(options)?;
+        for (uri, Document { version, path, text, .. }) in std::mem::take(&mut self.documents) {
+            self.add(uri, version, path, text);
+        }
+        Ok(())
     }
 
     /// A file of another language is ignored.
     pub(crate) fn open(&mut self, item: TextDocumentItem) {
         self.close(&item.uri);
         let Some(path) = self.path_for(&item) else { return };
-        self.db.set_file(&path, item.text.as_bytes());
-        let file = self.module_at(&path).map(|module| module.file(&self.db));
-        let document = Document { version: item.version, path, file, text: item.text };
-        self.documents.insert(item.uri, document);
+        self.add(item.uri, item.version, path, item.text);
     }
 
     pub(crate) fn change(
@@ -102,6 +115,12 @@ impl Workspace {
         Locator { workspace: self, files: FxHashMap::default() }
     }
 
+    fn add(&mut self, uri: Uri, version: i32, path: PathBuf, text: String) {
+        self.db.set_file(&path, text.as_bytes());
+        let file = self.module_at(&path).map(|module| module.file(&self.db));
+        self.documents.insert(uri, Document { version, path, file, text });
+    }
+
     /// `None` for a file that the client could not open, such as a generated one.
     fn uri_of(&self, file: File) -> Option<Uri> {
         let path = file.path(&self.db);
@@ -145,6 +164,14 @@ impl Locator<'_> {
         let (uri, lines) = self.files.entry(file).or_insert_with(look_up).as_ref()?;
         Some(Location::new(uri.clone(), lines.range(span)))
     }
+}
+
+fn database(mut options: Options) -> Result<Database, Error> {
+    options.lints = true;
+    let db = Database::new(options)?;
+    // Selecting nothing still finds out whether the standard library is one.
+    db.select(&[] as &[&Path])?;
+    Ok(db)
 }
 
 fn is_curry_file(path: &Path) -> bool {

@@ -21,8 +21,14 @@ korma_base::codes! {
     MISSING_EXTENSION = "missing-extension",
     NOT_A_METHOD = "not-a-method",
     REPEATED_VARIABLE = "repeated-variable",
+    SHADOWED_NAME = "shadowed-name",
     UNBOUND_TYPE_VARIABLE = "unbound-type-variable",
     UNKNOWN_NAME = "unknown-name",
     UNKNOWN_TYPE = "unknown-type",
+    UNREACHABLE_RULE = "unreachable-rule",
+    UNUSED_NAME = "unused-name",
     WRONG_CASE = "wrong-case",
 }
+
+/// The warnings about style, which are given only on request.
+pub const LINTS: &[&str] = &[SHADOWED_NAME, UNREACHABLE_RULE, UNUSED_NAME];

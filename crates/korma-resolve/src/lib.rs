@@ -10,6 +10,7 @@ mod bindings;
 mod case_mode;
 mod classes;
 mod constraints;
+mod coverage;
 mod declare;
 mod default_rules;
 mod dependencies;
@@ -20,6 +21,7 @@ mod fixity;
 mod globals;
 mod hints;
 mod imports;
+mod lints;
 mod locals;
 mod names;
 mod navigate;
@@ -29,16 +31,19 @@ mod resolver;
 mod rules;
 mod scope;
 mod types;
-mod werror;
+mod walk;
 
 use korma_base::{Diagnostic, Symbol, with_deep_stack};
 use korma_syntax::ast;
 
+pub use coverage::{Constructors, Gap, gaps};
 pub use entity::Exports;
 pub use imports::imported_modules;
-pub use navigate::{Occurrence, Target, declaration_span, occurrence_at};
+pub use lints::unreachable_rules;
+pub use navigate::{Occurrence, Target, declaration_span, declarations};
 pub use outline::{OutlineItem, OutlineKind, outline};
-pub use scope::Scope;
+pub use scope::{Scope, locals_at};
+pub use walk::Node;
 
 /// What the resolver may ask about other modules.
 pub trait Imports {
@@ -56,6 +61,8 @@ pub struct Resolved {
     pub scope: Scope,
     /// In the order of the source.
     pub diagnostics: Vec<Diagnostic>,
+    /// The warnings of unused and shadowed names, which are shown only on request.
+    pub lints: Vec<Diagnostic>,
     /// The names that leave no node in `module`: in signatures, fixity declarations, import and
     /// export lists, and at the head of each rule.
     pub mentions: Vec<Occurrence>,
@@ -64,13 +71,6 @@ pub struct Resolved {
 /// Resolves the module called `name`.
 pub fn resolve(module: &ast::Module, name: Symbol, imports: &dyn Imports) -> Resolved {
     with_deep_stack(|| resolver::Resolver::new(module, name, imports).resolve(module))
-}
-
-impl Resolved {
-    /// As [`occurrence_at`], and finds the [`mentions`](Resolved::mentions) too.
-    pub fn occurrence_at(&self, offset: u32) -> Option<Occurrence> {
-        navigate::nearest(&self.module, &self.mentions, offset)
-    }
 }
 
 /// A deep tree needs a deep stack to be dropped, on whatever thread that happens.

@@ -93,7 +93,7 @@ impl Resolver<'_> {
         self.locals.all.push(Local { ident, fixity: Fixity::DEFAULT, place: None, is_used: false });
         let outer = self.locals.visible.insert(ident.name, id);
         self.locals.log.push((ident.name, outer));
-        self.deny_shadowing(ident, outer);
+        self.lint_shadowing(ident, outer);
         id
     }
 

@@ -19,6 +19,7 @@ pub(crate) struct Resolver<'a> {
     pub locals: Locals,
     pub dependencies: Dependencies,
     pub diagnostics: Vec<Diagnostic>,
+    pub lints: Vec<Diagnostic>,
     pub reported: Reported,
     pub lost: hir::Lost,
     pub mentions: Vec<Occurrence>,
@@ -64,6 +65,7 @@ impl<'a> Resolver<'a> {
             locals: Locals::default(),
             dependencies: Dependencies::default(),
             diagnostics: Vec::new(),
+            lints: Vec::new(),
             reported: Reported::default(),
             lost: hir::Lost { any_instance: module.is_incomplete, ..hir::Lost::default() },
             mentions: Vec::new(),
@@ -91,12 +93,13 @@ impl<'a> Resolver<'a> {
             extensions: self.settings.extensions.into(),
             locals: self.locals.idents(),
         };
-        self.deny_unused_locals();
+        self.lint_unused_locals();
         self.diagnostics.sort_by_key(|diagnostic| diagnostic.span);
         // `a, b :: T` in a record is resolved once for each field.
         self.diagnostics.dedup();
         let scope = Scope::of(self.globals);
-        Resolved { module, exports, scope, diagnostics: self.diagnostics, mentions: self.mentions }
+        let Resolver { diagnostics, lints, mentions, .. } = self;
+        Resolved { module, exports, scope, diagnostics, lints, mentions }
     }
 
     pub fn report(&mut self, diagnostic: Diagnostic) {

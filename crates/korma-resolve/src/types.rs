@@ -129,7 +129,7 @@ impl Resolver<'_> {
             ast::TypeDefinition::External => hir::TypeDefinition::External,
         };
         resolved.deriving = decl.deriving.iter().filter_map(|&class| self.class(class)).collect();
-        self.deny_unused_parameters(&resolved);
+        self.lint_unused_parameters(&resolved);
         resolved
     }
 

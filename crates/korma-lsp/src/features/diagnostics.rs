@@ -2,8 +2,10 @@
 
 use korma_base::Span;
 use korma_db::{Database, Finding, Module, Remark};
+use korma_resolve::codes::{LINTS, UNREACHABLE_RULE, UNUSED_NAME};
 use lsp_types::{
-    Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString, Range,
+    Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, NumberOrString,
+    Range,
 };
 
 use crate::workspace::{Locator, Workspace};
@@ -21,12 +23,18 @@ pub(crate) fn diagnostics(
     let (mut diagnostics, mut marked) = (Vec::new(), Vec::new());
     for finding in findings {
         if finding.place.file == file {
-            diagnostics.push(convert(finding, lines.range(finding.place.span), &mut locator));
+            diagnostics.push(convert(
+                workspace,
+                finding,
+                lines.range(finding.place.span),
+                &mut locator,
+            ));
         } else if !workspace.is_open(finding.place.file)
             && let Some(span) = way_to(db, module, finding).filter(|it| !marked.contains(it))
         {
             marked.push(span);
             diagnostics.push(convert(
+                workspace,
                 &seen_from_afar(db, finding),
                 lines.range(span),
                 &mut locator,
@@ -36,7 +44,12 @@ pub(crate) fn diagnostics(
     diagnostics
 }
 
-pub(super) fn convert(finding: &Finding, range: Range, locator: &mut Locator) -> Diagnostic {
+pub(super) fn convert(
+    workspace: &Workspace,
+    finding: &Finding,
+    range: Range,
+    locator: &mut Locator,
+) -> Diagnostic {
     let notes = finding.notes.iter().map(|note| format!("\nnote: {note}"));
     let help = finding.help.iter().map(|help| format!("\nhelp: {help}"));
     let remarks = finding.labels.iter().chain(&finding.chain).filter(|it| !it.message.is_empty());
@@ -46,8 +59,12 @@ pub(super) fn convert(finding: &Finding, range: Range, locator: &mut Locator) ->
             message: message.clone(),
         })
     });
-    let severity =
-        if finding.is_error() { DiagnosticSeverity::ERROR } else { DiagnosticSeverity::WARNING };
+    let severity = match finding.code {
+        _ if finding.is_error() => DiagnosticSeverity::ERROR,
+        code if LINTS.contains(&code) && !workspace.warns_of_lints => DiagnosticSeverity::HINT,
+        _ => DiagnosticSeverity::WARNING,
+    };
+    let is_dead_code = [UNUSED_NAME, UNREACHABLE_RULE].contains(&finding.code);
     Diagnostic {
         range,
         severity: Some(severity),
@@ -55,6 +72,7 @@ pub(super) fn convert(finding: &Finding, range: Range, locator: &mut Locator) ->
         source: Some("korma".to_owned()),
         message: [finding.message.clone()].into_iter().chain(notes).chain(help).collect(),
         related_information: Some(related.collect::<Vec<_>>()).filter(|it| !it.is_empty()),
+        tags: is_dead_code.then(|| vec![DiagnosticTag::UNNECESSARY]),
         ..Diagnostic::default()
     }
 }

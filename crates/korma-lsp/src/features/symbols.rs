@@ -1,31 +1,62 @@
-//! The outline of a document.
+//! The outline of a document, and the search for a name in the project.
 
 #![allow(deprecated, reason = "a symbol cannot be built without its field `deprecated`")]
 
-use korma_db::{Database, Module};
+use korma_base::Span;
+use korma_db::{Database, Module, Place};
 use korma_resolve::{OutlineItem, OutlineKind, outline};
 use lsp_types::{
     DocumentSymbol, DocumentSymbolResponse, Location, SymbolInformation, SymbolKind, Uri,
 };
 
+use super::resembles;
 use crate::lines::Lines;
 use crate::workspace::Workspace;
+
+const MOST_SYMBOLS: usize = 500;
 
 pub(crate) fn symbols(
     workspace: &Workspace,
     uri: &Uri,
     nested: bool,
 ) -> Option<DocumentSymbolResponse> {
-    let (db, module) = (&workspace.db, workspace.module(uri)?);
-    let lines = workspace.lines(module.file(db));
-    let items = outline(&module.resolved(db)?.module);
-    let tree: Vec<_> = items.iter().map(|item| symbol(db, module, &lines, item)).collect();
+    let module = workspace.module(uri)?;
+    let tree = tree(workspace, module)?;
     if nested {
         return Some(DocumentSymbolResponse::Nested(tree));
     }
     let mut list = Vec::new();
     flatten(tree, uri, None, &mut list);
     Some(DocumentSymbolResponse::Flat(list))
+}
+
+/// The names that resemble the query, the closest first. `List.sort` looks in fitting modules only.
+pub(crate) fn workspace_symbols(workspace: &Workspace, query: &str) -> Vec<SymbolInformation> {
+    let (db, mut locator, mut found) = (&workspace.db, workspace.locator(), Vec::new());
+    let qualified = query.rsplit_once('.').filter(|_| query.starts_with(char::is_alphabetic));
+    let (qualifier, query) = qualified.unwrap_or(("", query));
+    for module in workspace.project() {
+        let name = module.name(db).as_str();
+        let start = Place { file: module.file(db), span: Span::default() };
+        if resembles(qualifier, name)
+            && let (Some(tree), Some(start)) = (tree(workspace, module), locator.locate(start))
+        {
+            flatten(tree, &start.uri, Some(name), &mut found);
+        }
+    }
+    found.retain(|symbol| resembles(query, &symbol.name));
+    let query = query.to_lowercase();
+    found.sort_by_cached_key(|it| {
+        (it.name.to_lowercase().find(&query).unwrap_or(usize::MAX), it.name.len())
+    });
+    found.truncate(MOST_SYMBOLS);
+    found
+}
+
+fn tree(workspace: &Workspace, module: Module) -> Option<Vec<DocumentSymbol>> {
+    let db = &workspace.db;
+    let (lines, items) = (workspace.lines(module.file(db)), outline(&module.resolved(db)?.module));
+    Some(items.iter().map(|item| symbol(db, module, &lines, item)).collect())
 }
 
 fn symbol(db: &Database, module: Module, lines: &Lines, item: &OutlineItem) -> DocumentSymbol {

@@ -179,6 +179,9 @@ pub(super) struct Common {
     /// Warn of every failing branch and every search, not only of calls without a value
     #[arg(long, help_heading = "Verifying")]
     every_branch: bool,
+    /// Also warn of unused and shadowed names, and of unreachable alternatives
+    #[arg(short = 'W', long, help_heading = "Verifying")]
+    lints: bool,
 
     /// How diagnostics are printed
     #[arg(long, value_enum, default_value_t, help_heading = "Output")]
@@ -245,6 +248,7 @@ impl Common {
         options.smt = self.smt;
         options.require_total = self.require_total;
         options.every_branch = self.every_branch;
+        options.lints = self.lints;
         options.threads = self.threads;
         options
     }

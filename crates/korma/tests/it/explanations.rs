@@ -9,6 +9,7 @@ use crate::support::{options, with_session};
 fn codes_of(program: &str, code: &str) -> Vec<&'static str> {
     let mut options = options();
     options.require_total = code == codes::NOT_TOTAL;
+    options.lints = korma_resolve::codes::LINTS.contains(&code);
     let report = with_session(options, program, |session| session.check(&["."]).unwrap());
     report.diagnostics.iter().map(|diagnostic| diagnostic.code).collect()
 }

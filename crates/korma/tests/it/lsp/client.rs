@@ -38,7 +38,12 @@ impl Client {
     }
 
     pub fn spawn(sandbox: Sandbox, arguments: &[&str]) -> Client {
-        let mut server = command(&sandbox, arguments).spawn().unwrap();
+        let command = command(&sandbox, arguments);
+        Client::run(sandbox, command)
+    }
+
+    pub fn run(sandbox: Sandbox, mut command: Command) -> Client {
+        let mut server = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let mut output = BufReader::new(server.stdout.take().unwrap());
         let (sender, messages) = mpsc::channel();
         std::thread::spawn(move || {
@@ -100,12 +105,12 @@ impl Client {
         published["diagnostics"].as_array().unwrap().clone()
     }
 
-    /// Each as `line:code`, with lines from 0.
+    /// Each error and warning as `line:code`, with lines from 0.
     pub fn codes(&mut self, file: &str) -> Vec<String> {
         let code = |it: &Value| {
             format!("{}:{}", it["range"]["start"]["line"], it["code"].as_str().unwrap())
         };
-        self.diagnostics(file).iter().map(code).collect()
+        self.diagnostics(file).iter().filter(|it| it["severity"] != 4).map(code).collect()
     }
 
     /// Waits for a change that the server must notice by itself.
@@ -130,13 +135,36 @@ impl Client {
     pub fn ask_at(&mut self, method: &str, file: &str, words: &str) -> Value {
         let text = &self.texts[file];
         let before = &text[..text.find(words).unwrap_or_else(|| panic!("no {words:?}"))];
+        let mut params = self.after(file, before);
+        params["context"] = json!({ "diagnostics": [] });
+        self.request(&format!("textDocument/{method}"), params)
+    }
+
+    /// Opens a text in which `‸` is the cursor, and gives the parameters of a request there.
+    pub fn open_at_cursor(&mut self, file: &str, marked: &str) -> Value {
+        self.open(file, &marked.replace('‸', ""));
+        self.after(file, marked.split_once('‸').unwrap().0)
+    }
+
+    pub fn ask_at_cursor(
+        &mut self,
+        method: &str,
+        file: &str,
+        marked: &str,
+        mut more: Value,
+    ) -> Value {
+        let mut params = self.open_at_cursor(file, marked);
+        params.as_object_mut().unwrap().append(more.as_object_mut().unwrap());
+        self.request(&format!("textDocument/{method}"), params)
+    }
+
+    fn after(&self, file: &str, before: &str) -> Value {
         let column = before.rsplit('\n').next().unwrap().encode_utf16().count();
         let position = json!({ "line": before.matches('\n').count(), "character": column });
         let mut params = self.about(file);
         params["range"] = json!({ "start": position, "end": position });
         params["position"] = position;
-        params["context"] = json!({ "diagnostics": [] });
-        self.request(&format!("textDocument/{method}"), params)
+        params
     }
 
     pub fn about(&self, file: &str) -> Value {
@@ -243,6 +271,16 @@ pub fn offset(text: &str, position: &Value) -> usize {
     let start: usize = text.split_inclusive('\n').take(line as usize).map(str::len).sum();
     let units: Vec<u16> = text[start..].encode_utf16().take(column as usize).collect();
     start + String::from_utf16(&units).unwrap().len()
+}
+
+/// `edits` are in order, or `null`.
+pub fn edited(text: &str, edits: &Value) -> String {
+    let mut result = text.to_owned();
+    for edit in edits.as_array().into_iter().flatten().rev() {
+        let [start, end] = ["start", "end"].map(|side| offset(text, &edit["range"][side]));
+        result.replace_range(start..end, edit["newText"].as_str().unwrap());
+    }
+    result
 }
 
 fn read(output: &mut BufReader<ChildStdout>) -> Option<Value> {

@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::client::{Client, range};
+use crate::support::sandbox::Sandbox;
 
 const MAIN: &str = "Main.curry";
 const FAILING: &str = "answer :: Int\nanswer = head []\n";
@@ -204,4 +205,30 @@ fn the_client_s_paths_start_from_its_root() {
     );
     client.open("root/Main.curry", "import A\nimport B\nboth = a && b\n");
     assert_eq!(client.codes("root/Main.curry"), NONE);
+}
+
+#[test]
+fn lints_are_hints_unless_they_are_asked_for() {
+    for (arguments, severity) in [(&[][..], 4), (&["-W"], 2)] {
+        let mut client = Client::start_with("", arguments, json!({}));
+        client.open(MAIN, "f x = 'a'\n");
+        let lint = &client.diagnostics(MAIN)[0];
+        let expected = json!(["unused-name", severity, [1]]);
+        assert_eq!(json!([lint["code"], lint["severity"], lint["tags"]]), expected);
+    }
+}
+
+#[test]
+fn the_command_without_arguments_takes_the_import_paths_of_vs_code() {
+    let sandbox = Sandbox::new("-- file: elsewhere/Dep.curry\nvalue = 'v'\n");
+    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_korma-language-server"));
+    command.current_dir(sandbox.path(""));
+    let mut client = Client::run(sandbox, command);
+    client.request("initialize", json!({ "rootUri": client.uri("") }));
+    client.open(MAIN, "import Dep\nmine = value\n");
+    for (paths, codes) in [(json!(["elsewhere"]), &[][..]), (json!([]), &["0:missing-module"])] {
+        let settings = json!({ "curry": { "languageServer": { "importPaths": paths } } });
+        client.notify("workspace/didChangeConfiguration", json!({ "settings": settings }));
+        assert_eq!(client.codes(MAIN), codes);
+    }
 }

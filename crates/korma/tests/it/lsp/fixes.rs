@@ -6,6 +6,13 @@ use super::client::{Client, offset};
 
 const MAIN: &str = "Main.curry";
 
+fn fixes(client: &mut Client, file: &str, words: &str) -> Value {
+    let mut actions = client.ask_at("codeAction", file, words);
+    let adds_cases = |it: &Value| it["title"].as_str().unwrap().starts_with("Add the missing");
+    actions.as_array_mut().unwrap().retain(adds_cases);
+    actions
+}
+
 /// What the fix adds stands in `«` and `»`, with `…` for the new body. The fix is asked for at
 /// `words`. Its result must have no diagnostic, and nothing left to fix.
 #[track_caller]
@@ -13,7 +20,7 @@ fn check_in(client: &mut Client, file: &str, words: &str, program: &str) {
     let (start, rest) = program.split_once('«').unwrap();
     let mut text = format!("{start}{}", rest.split_once('»').unwrap().1);
     client.open(file, &text);
-    let actions = client.ask_at("codeAction", file, words);
+    let actions = fixes(client, file, words);
     let [action] = actions.as_array().unwrap().as_slice() else { panic!("{actions}") };
     let edit = &action["edit"]["changes"][client.uri(file)][0];
     assert_eq!(edit["range"]["start"], edit["range"]["end"]);
@@ -21,8 +28,8 @@ fn check_in(client: &mut Client, file: &str, words: &str, program: &str) {
     assert_eq!(text, program.replace(['«', '»'], "").replace('…', "error \"not implemented\""));
 
     client.replace(file, &text);
-    assert_eq!(client.diagnostics(file), [] as [Value; 0]);
-    assert_eq!(client.ask_at("codeAction", file, words), json!([]));
+    assert_eq!(client.codes(file), [""; 0]);
+    assert_eq!(fixes(client, file, words), json!([]));
 }
 
 #[track_caller]
@@ -65,7 +72,7 @@ fn new_rules_bring_no_choice_between_rules() {
 fn other_literals_can_only_be_added_to_a_case() {
     let mut client = Client::start("");
     client.open(MAIN, "f :: Int -> Int\nf 0 = 1\n");
-    assert_eq!(client.ask_at("codeAction", MAIN, "f 0"), json!([]));
+    assert_eq!(fixes(&mut client, MAIN, "f 0"), json!([]));
     check(&[
         (
             "case",
@@ -150,16 +157,16 @@ fn a_warning_offers_the_fix_for_the_match_that_it_ends_in() {
     client.open("Stack.curry", "top (x:_) = x\n");
     client
         .open(MAIN, "import Stack\nours :: Int\nours = top []\ntheirs :: Int\ntheirs = head []\n");
-    let action = client.ask_at("codeAction", MAIN, "top []")[0].take();
+    let action = fixes(&mut client, MAIN, "top []")[0].take();
     assert_eq!(action["title"], "Add the missing rule of `top`");
     assert_eq!(action["diagnostics"][0], client.diagnostics(MAIN)[0]);
     assert!(action["edit"]["changes"][client.uri("Stack.curry")].is_array(), "{action}");
-    assert_eq!(client.ask_at("codeAction", MAIN, "head []"), json!([]));
+    assert_eq!(fixes(&mut client, MAIN, "head []"), json!([]));
 }
 
 #[test]
 fn ill_typed_matches_get_no_fix() {
     let mut client = Client::start("");
     client.open(MAIN, "f (Just 1 2) = 1\nf [] = 2\nf 'c' = 3\n");
-    assert_eq!(client.ask_at("codeAction", MAIN, "f []"), json!([]));
+    assert_eq!(fixes(&mut client, MAIN, "f []"), json!([]));
 }

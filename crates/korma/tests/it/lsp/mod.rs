@@ -2,7 +2,11 @@
 
 mod client;
 
+mod actions;
+mod completion;
 mod diagnostics;
 mod fixes;
 mod names;
+mod overview;
 mod protocol;
+mod rename;

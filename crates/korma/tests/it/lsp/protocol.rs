@@ -69,7 +69,8 @@ fn malformed_messages_get_an_error_and_the_session_goes_on() {
 fn every_position_gets_an_answer() {
     let mut client = Client::start("");
     client.open(MAIN, "f (Just s) = \"😀\" ++ s\r\ng = case (\n");
-    for method in ["hover", "definition", "codeAction", "inlayHint"] {
+    let methods = "hover definition codeAction inlayHint completion signatureHelp references documentHighlight";
+    for method in methods.split(' ') {
         for (line, column) in (0..4)
             .chain([u32::MAX])
             .flat_map(|line| (0..25).chain([u32::MAX]).map(move |it| (line, it)))
@@ -77,7 +78,8 @@ fn every_position_gets_an_answer() {
             let mut params = client.about(MAIN);
             params["range"] = range(line, column, 0, 3);
             params["position"] = params["range"]["start"].clone();
-            params["context"] = json!({ "diagnostics": [] });
+            params["context"] =
+                json!({ "diagnostics": [], "includeDeclaration": true, "triggerKind": 1 });
             let result = client.request(&format!("textDocument/{method}"), params);
             assert!(line < 3 || result.is_null() || result.is_array(), "{result}");
         }

@@ -1,4 +1,4 @@
-//! The values that no row of patterns matches, as rows that do not overlap.
+//! What rows of patterns cover: the values that none matches, and the rows that match nothing new.
 //!
 //! This follows Maranget, *Warnings for pattern matching* (2007), but lists all that is missing.
 //! One column is split by constructor, and each part goes on with the rows that can match
@@ -9,16 +9,24 @@
 //! zip (_:_) (_:_)    first column (_:_): rows `(_:_)`  lack `[]`       zip (_:_) []
 //! ```
 //!
-//! A warning names only the one gap that its failure goes through, so it cannot serve for this.
+//! A warning of a failure names only the one gap that it goes through, so it cannot serve for this.
 
 use korma_base::{Literal, QName, Symbol, prelude};
-use korma_db::{Database, Module};
-use korma_resolve::hir::{Pattern, PatternKind};
-use korma_types::Interface;
 use rustc_hash::FxHashSet;
 
+use crate::hir::{self, ExprKind, Pattern, PatternKind, RhsBody};
+
+/// What is known of the declared data types, hidden constructors included.
+pub trait Constructors {
+    /// The constructors of the type of this one, with their arities.
+    fn siblings(&self, constructor: QName) -> Option<Vec<(QName, usize)>>;
+
+    /// Empty unless it is declared as a record.
+    fn labels(&self, constructor: QName) -> &[Symbol];
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Gap {
+pub enum Gap {
     Any,
     Constructor(QName, Vec<Gap>),
     /// As it is written.
@@ -28,7 +36,7 @@ pub(super) enum Gap {
 }
 
 impl Gap {
-    pub(super) fn has_other_literals(&self) -> bool {
+    pub fn has_other_literals(&self) -> bool {
         match self {
             Gap::Constructor(_, fields) => fields.iter().any(Gap::has_other_literals),
             _ => *self == Gap::OtherLiterals,
@@ -36,10 +44,9 @@ impl Gap {
     }
 }
 
-/// `None` if the answer is too large to be of use.
-pub(super) fn gaps(
-    db: &Database,
-    module: Module,
+/// What the rows lack, as rows that do not overlap. `None` if that is too large to be of use.
+pub fn gaps(
+    constructors: &dyn Constructors,
     rows: &[&[Pattern]],
     width: usize,
 ) -> Option<Vec<Vec<Gap>>> {
@@ -47,7 +54,38 @@ pub(super) fn gaps(
         return None;
     }
     let rows = rows.iter().map(|row| row.iter().map(Cell::of).collect()).collect();
-    Splitter { db, module, budget: BUDGET }.gaps(rows, width)
+    Splitter { constructors, budget: BUDGET }.gaps(rows, width)
+}
+
+/// The alternatives of a `case` to which the earlier ones leave no value, as far as a budget goes.
+pub(crate) fn unreachable<'a>(
+    constructors: &dyn Constructors,
+    alternatives: &'a [hir::Alternative],
+) -> Vec<&'a hir::Alternative> {
+    let mut splitter = Splitter { constructors, budget: BUDGET };
+    let (mut covering, mut found) = (Vec::new(), Vec::new());
+    for alternative in alternatives {
+        let row = vec![Cell::of(&alternative.pattern)];
+        match splitter.adds_a_value(&covering, &row) {
+            None => break,
+            Some(false) => found.push(alternative),
+            Some(true) if alternative.rhs.may_fall_through() => {}
+            Some(true) => covering.push(row),
+        }
+    }
+    found
+}
+
+impl hir::Rhs {
+    /// Whether its guards may all be false.
+    pub fn may_fall_through(&self) -> bool {
+        matches!(&self.body, RhsBody::Guarded(all) if !all.iter().any(|(it, _)| always_holds(it)))
+    }
+}
+
+pub(crate) fn always_holds(guard: &hir::Expr) -> bool {
+    guard.kind == ExprKind::Global(prelude!("otherwise"))
+        || guard.kind == ExprKind::Constructor(prelude!("True"))
 }
 
 /// How many cells may be looked at or made.
@@ -67,9 +105,8 @@ enum Cell<'a> {
 
 type Row<'a> = Vec<Cell<'a>>;
 
-struct Splitter<'db> {
-    db: &'db Database,
-    module: Module,
+struct Splitter<'a> {
+    constructors: &'a dyn Constructors,
     budget: usize,
 }
 
@@ -105,14 +142,7 @@ impl Splitter<'_> {
         let mut gaps = Vec::new();
         for (name, arity) in self.siblings(one)? {
             self.budget = self.budget.checked_sub(rows.len())?;
-            let labels = self.labels(name);
-            let specialized = rows.iter().filter_map(|row| {
-                let (first, rest) = row.split_first()?;
-                let mut fields = first.fields(name, labels)?;
-                fields.resize(arity, Cell::Any);
-                Some([&fields, rest].concat())
-            });
-            for mut gap in self.gaps(specialized.collect(), width - 1 + arity)? {
+            for mut gap in self.gaps(self.specialize(rows, name, arity), width - 1 + arity)? {
                 let fields = gap.drain(..arity).collect();
                 gap.insert(0, Gap::Constructor(name, fields));
                 gaps.push(gap);
@@ -141,10 +171,45 @@ impl Splitter<'_> {
         }
         Some(gaps)
     }
-}
 
-impl<'db> Splitter<'db> {
-    /// The constructors of the type of this one, with their arities.
+    /// Whether `row` matches a value that none of `rows` does: Maranget's usefulness.
+    fn adds_a_value(&mut self, rows: &[Row], row: &Row) -> Option<bool> {
+        self.budget = self.budget.checked_sub((rows.len() + 1) * (row.len() + 1))?;
+        if rows.iter().any(|row| row.iter().all(|cell| matches!(cell, Cell::Any))) {
+            return Some(false);
+        }
+        let Some((first, rest)) = row.split_first().filter(|_| !rows.is_empty()) else {
+            return Some(true);
+        };
+        let mut heads = rows.iter().filter_map(|row| row.first()).chain([first]);
+        let Some(one) = heads.find_map(|cell| cell.constructor()) else {
+            let literal = first.literal();
+            let fits = |row: &&Row| row[0].literal().is_none_or(|it| Some(it) == literal);
+            let rests: Vec<Row> = rows.iter().filter(fits).map(|row| row[1..].to_vec()).collect();
+            return self.adds_a_value(&rests, &rest.to_vec());
+        };
+        for (name, arity) in self.siblings(one)? {
+            if let Some(own) = self.specialize(std::slice::from_ref(row), name, arity).pop()
+                && self.adds_a_value(&self.specialize(rows, name, arity), &own)?
+            {
+                return Some(true);
+            }
+        }
+        Some(false)
+    }
+
+    /// The rows that can match this constructor, with its fields in place of their first cells.
+    fn specialize<'p>(&self, rows: &[Row<'p>], constructor: QName, arity: usize) -> Vec<Row<'p>> {
+        let labels = self.constructors.labels(constructor);
+        let specialized = rows.iter().filter_map(|row| {
+            let (first, rest) = row.split_first()?;
+            let mut fields = first.fields(constructor, labels)?;
+            fields.resize(arity, Cell::Any);
+            Some([&fields, rest].concat())
+        });
+        specialized.collect()
+    }
+
     fn siblings(&self, constructor: QName) -> Option<Vec<(QName, usize)>> {
         let list = [(prelude!("[]"), 0), (prelude!(":"), 2)];
         if list.iter().any(|&(name, _)| name == constructor) {
@@ -155,22 +220,7 @@ impl<'db> Splitter<'db> {
         {
             return Some(vec![(constructor, width)]);
         }
-        let interface = self.interface(constructor)?;
-        let owner = interface.constructors.get(&constructor.name)?.owner;
-        let sibling = |name: &Symbol| {
-            Some((QName::new(owner.module, *name), interface.constructors.get(name)?.fields.len()))
-        };
-        interface.types.get(&owner.name)?.constructors().iter().map(sibling).collect()
-    }
-
-    fn labels(&self, constructor: QName) -> &'db [Symbol] {
-        let declared =
-            self.interface(constructor).and_then(|it| it.constructors.get(&constructor.name));
-        declared.and_then(|it| it.labels.as_deref()).unwrap_or_default()
-    }
-
-    fn interface(&self, name: QName) -> Option<&'db Interface> {
-        Some(&self.module.module_named(self.db, name.module)?.typed(self.db)?.interface)
+        self.constructors.siblings(constructor)
     }
 }
 

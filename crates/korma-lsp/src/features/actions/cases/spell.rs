@@ -1,29 +1,20 @@
 //! Writes the missing cases of a match with the names that its module has in scope.
 
-use korma_base::{QName, Symbol, prelude};
-use korma_db::{Database, Module};
-use korma_resolve::{Exports, Imports, Resolved};
+use korma_base::{QName, prelude};
+use korma_resolve::Gap;
 
 use super::matches::Match;
-use super::missing::{Gap, gaps};
+use crate::view::View;
 
-pub(super) struct Speller<'db> {
-    db: &'db Database,
-    module: Module,
-    resolved: &'db Resolved,
-}
+pub(super) struct Speller<'db>(pub(super) View<'db>);
 
-impl<'db> Speller<'db> {
-    pub(super) fn new(db: &'db Database, module: Module) -> Option<Speller<'db>> {
-        Some(Speller { db, module, resolved: module.resolved(db)? })
-    }
-
+impl Speller<'_> {
     /// Whole rules or alternatives, at least one. What no pattern can name becomes `_` in a `case`,
     /// and is left out where that would overlap: other literals, and constructors not in scope.
     pub(super) fn missing_cases(&self, found: &Match) -> Option<Vec<String>> {
         let covering = found.arms.iter().filter(|arm| !arm.falls_through);
         let rows: Vec<_> = covering.map(|arm| arm.patterns).collect();
-        let gaps = gaps(self.db, self.module, &rows, found.arms.first()?.patterns.len())?;
+        let gaps = self.0.module.gaps(self.0.db, &rows, found.arms.first()?.patterns.len())?;
         let mut sides: Vec<String> =
             gaps.iter().filter_map(|gap| self.left_side(found, gap)).collect();
         if found.is_ordered && sides.len() < gaps.len() {
@@ -65,7 +56,7 @@ impl<'db> Speller<'db> {
                 format!("({})", self.all(fields, false)?.join(", "))
             }
             Gap::Constructor(name, fields) => {
-                let written = self.resolved.scope.spell(*name, false, self)?;
+                let written = self.0.spell(*name, false)?;
                 let text = apply(&written, name.name.is_operator(), &self.all(fields, true)?);
                 if fields.is_empty() { text } else { enclosed(text) }
             }
@@ -87,22 +78,12 @@ impl<'db> Speller<'db> {
 
     /// A function of the Prelude. It is qualified if a local variable might hide it.
     fn function(&self, name: QName) -> Option<String> {
-        let written = self.resolved.scope.spell(name, false, self)?;
-        if !self.resolved.module.locals.iter().any(|it| it.name.as_str() == written) {
+        let written = self.0.spell(name, false)?;
+        if !self.0.resolved.module.locals.iter().any(|it| it.name.as_str() == written) {
             return Some(written);
         }
-        let imports = &self.module.syntax(self.db)?.imports;
+        let imports = &self.0.module.syntax(self.0.db)?.imports;
         imports.iter().all(|it| it.module.name != name.module).then(|| name.to_string())
-    }
-}
-
-impl Imports for Speller<'_> {
-    fn exports(&self, module: Symbol) -> Option<&Exports> {
-        Some(&self.module.module_named(self.db, module)?.resolved(self.db)?.exports)
-    }
-
-    fn modules_exporting(&self, _: Symbol) -> Vec<Symbol> {
-        Vec::new()
     }
 }
 

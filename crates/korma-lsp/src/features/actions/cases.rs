@@ -4,67 +4,43 @@
 //! call `error`, which has every type, and overlap with no old one.
 
 mod matches;
-mod missing;
 mod spell;
 
 use korma_base::Span;
-use korma_db::{Finding, Module, Place};
-use lsp_types::{CodeAction, CodeActionKind, CodeActionParams, TextEdit, WorkspaceEdit};
+use korma_db::{Finding, Module};
 
 use self::matches::Match;
 use self::spell::Speller;
-use super::diagnostics;
-use crate::lines::{line_after, line_before};
+use super::{Insertion, new_line_at, touch};
+use crate::lines::line_after;
+use crate::view::View;
 use crate::workspace::Workspace;
 
-pub(crate) fn fixes(
+/// Completes the match in which the chain of a warning ends.
+pub(super) fn at_end_of(
     workspace: &Workspace,
     findings: &[Finding],
-    at: &CodeActionParams,
-) -> Vec<CodeAction> {
-    let is_wanted =
-        at.context.only.as_ref().is_none_or(|it| it.contains(&CodeActionKind::QUICKFIX));
-    let Some(module) = workspace.module(&at.text_document.uri).filter(|_| is_wanted) else {
-        return Vec::new();
-    };
-    let (db, file) = (&workspace.db, module.file(&workspace.db));
-    let (lines, mut locator) = (workspace.lines(file), workspace.locator());
-    let selected = lines.span(at.range);
-    let mut actions: Vec<CodeAction> = Vec::new();
-    let mut offer = |action: Option<CodeAction>| {
-        let is_new = |new: &CodeAction| actions.iter().all(|old| old.edit != new.edit);
-        actions.extend(action.filter(is_new));
-    };
-    for finding in
-        findings.iter().filter(|it| it.place.file == file && touch(it.place.span, selected))
-    {
-        let Some(end) = finding.chain.last().map(|last| last.place) else { continue };
-        let home = module.all_imports(db).chain([module]).find(|it| it.file(db) == end.file);
-        let action = home
-            .and_then(|home| complete(workspace, findings, home, end.span, |it| it == end.span));
-        offer(action.map(|action| {
-            let mended =
-                diagnostics::convert(finding, lines.range(finding.place.span), &mut locator);
-            CodeAction { diagnostics: Some(vec![mended]), is_preferred: Some(true), ..action }
-        }));
-    }
-    offer(complete(workspace, findings, module, selected, |_| true));
-    actions
+    module: Module,
+    finding: &Finding,
+) -> Option<Insertion> {
+    let (db, end) = (&workspace.db, finding.chain.last()?.place);
+    let home = module.all_imports(db).chain([module]).find(|it| it.file(db) == end.file)?;
+    complete(workspace, findings, home, end.span, |it| it == end.span)
 }
 
 /// Completes the innermost match at `span` that lacks a case, of those whose spans are accepted.
-fn complete(
+pub(super) fn complete(
     workspace: &Workspace,
     findings: &[Finding],
     module: Module,
     span: Span,
     accepts: impl Fn(Span) -> bool,
-) -> Option<CodeAction> {
+) -> Option<Insertion> {
     let (db, file) = (&workspace.db, module.file(&workspace.db));
     if !workspace.is_open(file) || workspace.is_library(file) {
         return None;
     }
-    let speller = Speller::new(db, module)?;
+    let speller = Speller(View::of(db, module)?);
     let mut around = matches::touching(&module.resolved(db)?.module, span);
     // Patterns with an error need not be of one type.
     let is_sound = |span| {
@@ -79,15 +55,7 @@ fn complete(
     let (found, cases) = around.iter().find_map(|it| Some((it, speller.missing_cases(it)?)))?;
     let options = file.syntax_options(db);
     let (offset, text) = insertion(file.text(db).as_str(), &options, found, &cases)?;
-    let place = Place { file, span: Span { start: offset, end: offset } };
-    let location = workspace.locator().locate(place)?;
-    let edit = TextEdit::new(location.range, text);
-    Some(CodeAction {
-        title: title(found, cases.len()),
-        kind: Some(CodeActionKind::QUICKFIX),
-        edit: Some(WorkspaceEdit::new([(location.uri, vec![edit])].into())),
-        ..CodeAction::default()
-    })
+    Some(Insertion { title: title(found, cases.len()), file, offset, text })
 }
 
 fn title(found: &Match, count: usize) -> String {
@@ -111,28 +79,13 @@ fn insertion(
     let ends_line = rest.trim().is_empty() || rest.trim_start().starts_with("--");
     let offset = last.end + if ends_line { rest.len() as u32 } else { 0 };
     let (before, after) = text.split_at_checked(offset as usize)?;
-    let line_break = if text.contains("\r\n") { "\r\n" } else { "\n" };
-    let indentation = indentation(line_before(text, first.start), options.literate);
+    let new_line = new_line_at(text, first.start, options.literate);
     let errors = |text: &str| korma_syntax::parse(text, options).1.len();
     let known_errors = errors(text);
     let written = |separator: &str| -> String {
-        cases.iter().map(|case| format!("{line_break}{indentation}{separator}{case}")).collect()
+        cases.iter().map(|case| format!("{new_line}{separator}{case}")).collect()
     };
     let mut candidates = ["", "; "].into_iter().map(written);
     let new = candidates.find(|new| errors(&format!("{before}{new}{after}")) <= known_errors)?;
     Some((offset, new))
-}
-
-/// Blanks that are as wide as `start`, whatever the width of a tab.
-fn indentation(start: &str, is_literate: bool) -> String {
-    let blank = |(at, character)| match character {
-        '\t' => '\t',
-        '>' if is_literate && at == 0 => '>',
-        _ => ' ',
-    };
-    start.char_indices().map(blank).collect()
-}
-
-fn touch(a: Span, b: Span) -> bool {
-    a.start <= b.end && b.start <= a.end
 }
