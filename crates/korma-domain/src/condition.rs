@@ -1,10 +1,16 @@
 //! Conditions on the arguments of an operation.
 
 mod cases;
+mod guards;
 mod holds;
+mod numbers;
+mod shapes;
+mod strings;
 mod text;
 
 use korma_base::{Float, Literal, QName};
+
+pub use self::text::Spelling;
 
 /// Parameters count from 0 along the operation's FlatCurry type, dictionaries included, and may
 /// lie beyond its arity. A test of a [`Place`] that the arguments do not have is false.
@@ -119,6 +125,16 @@ impl Condition {
             | Condition::Every { place, .. }
             | Condition::Without { place, .. } => vec![place],
             _ => Vec::new(),
+        }
+    }
+
+    /// The quantity, the relation and the limit, if the test compares one quantity with a number.
+    fn as_bound(&self) -> Option<(&Quantity, Relation, i64)> {
+        let Condition::Compare { sum, constant, relation } = self else { return None };
+        match &sum[..] {
+            [(1, quantity)] => Some((quantity, *relation, constant.checked_neg()?)),
+            [(-1, quantity)] => Some((quantity, relation.mirrored(), *constant)),
+            _ => None,
         }
     }
 }

@@ -3,7 +3,7 @@
 
 use korma_base::QName;
 
-use super::text::{ATOM, OPEN, OR, Printer, Text, pattern, selector};
+use super::text::{ATOM, OPEN, OR, Printer, Text};
 use super::{Condition, Place};
 
 /// The alternatives of a `case`: patterns with their results, and the result for the rest.
@@ -12,7 +12,7 @@ struct Alternatives {
     otherwise: Option<Text>,
 }
 
-impl Printer {
+impl Printer<'_> {
     /// The condition as a `case`, if all of it is about one value whose fields need names.
     pub(super) fn as_case(&self, condition: &Condition) -> Option<Text> {
         let subject = self.subject_of_whole(condition)?;
@@ -71,7 +71,7 @@ impl Printer {
     fn subject_of_test(&self, test: &Condition) -> Option<Place> {
         test.places().into_iter().find_map(|place| {
             let mut depths = self.named_prefix(place).0..place.path.len();
-            Some(place.prefix(depths.find(|&depth| selector(&place.path[depth]).is_none())?))
+            Some(place.prefix(depths.find(|&depth| self.selector(&place.path[depth]).is_none())?))
         })
     }
 
@@ -103,7 +103,7 @@ impl Printer {
         });
         let names: Vec<Option<String>> = names.collect();
         let subject = match body {
-            Condition::Is { place, constructors, .. } if !has_predicate(constructors) => {
+            Condition::Is { place, constructors, .. } if !self.has_predicate(constructors) => {
                 Some(place).filter(|place| fields.contains(place)).cloned()
             }
             _ => None,
@@ -126,14 +126,14 @@ impl Printer {
                 Some(name) if body.mentions(name) => Text::new(ATOM, name),
                 _ => Text::new(ATOM, "_"),
             });
-            all.rows.push((pattern(name, parts.collect()), body));
+            all.rows.push((self.pattern(name, parts.collect()), body));
         }
     }
-}
 
-/// Whether a standard function such as `isJust` tests for these constructors.
-fn has_predicate(constructors: &[(QName, usize)]) -> bool {
-    matches!(constructors, [(name, _)] if super::text::predicate_for(*name, false).is_some())
+    /// Whether a standard function such as `isJust` tests for these constructors.
+    fn has_predicate(&self, constructors: &[(QName, usize)]) -> bool {
+        matches!(constructors, [(name, _)] if self.predicate_for(*name, false).is_some())
+    }
 }
 
 fn is_about(condition: &Condition, subject: &Place) -> bool {
