@@ -8,11 +8,11 @@ use rustc_hash::FxHashMap;
 
 use crate::compile::flatcurry;
 use crate::database::Db;
-use crate::judge::{groups, paper_facts};
+use crate::judge::{groups, is_settled};
 use crate::program::FunctionId;
-use crate::warn::Reported;
+use crate::recent::Question;
 use crate::witness::witness;
-use crate::{Database, Module, recent};
+use crate::{Database, Module, recent, warn};
 
 /// What the paper's method leaves open of a group of mutually recursive functions.
 #[derive(PartialEq, Eq)]
@@ -37,12 +37,12 @@ struct Agenda<'db> {
 
 impl Database {
     /// Computes the results of `modules`, which are in import order.
-    pub(crate) fn verify_ahead(&self, modules: &[Module], reported: Reported<'_>) {
+    pub(crate) fn verify_ahead(&self, modules: &[Module], question: Question<'_>) {
         self.map_in_parallel(modules, |db, &module| _ = open_groups(db, module));
         let mut agenda = Agenda::default();
         modules.iter().for_each(|&module| agenda.add_module(module, open_groups(self, module)));
         let Agenda { tasks, prerequisites, .. } = agenda;
-        self.run_in_order(&prerequisites, |db, task| tasks[task].run(db, reported));
+        self.run_in_order(&prerequisites, |db, task| tasks[task].run(db, question));
     }
 }
 
@@ -71,16 +71,18 @@ impl<'db> Agenda<'db> {
 }
 
 impl Task<'_> {
-    fn run(&self, db: &dyn Db, reported: Reported<'_>) {
-        let is_open = |id: &FunctionId<'_>| {
-            id.judgement(db).is_some_and(|judgement| judgement.verdict != Verdict::Total)
+    fn run<'db>(&self, db: &'db dyn Db, question: Question<'db>) {
+        let search = |id: FunctionId<'db>| {
+            let may_fail = || id.judgement(db).is_some_and(|it| it.verdict != Verdict::Total);
+            if question.wants_all_witnesses && may_fail() {
+                witness(db, id);
+            }
+            warn::search_ahead(db, id, question.reported);
         };
         match *self {
-            Task::Judge(module, group) => group.ids(db, module).for_each(|id| _ = id.judgement(db)),
-            Task::Search(module, group) => {
-                group.ids(db, module).filter(is_open).for_each(|id| _ = witness(db, id))
-            }
-            Task::Word(module) => _ = recent::results(db, module, reported),
+            Task::Judge(module, group) => group.ids(db, module).for_each(|id| _ = id.value(db)),
+            Task::Search(module, group) => group.ids(db, module).for_each(search),
+            Task::Word(module) => _ = recent::results(db, module, question),
         }
     }
 }
@@ -94,10 +96,9 @@ impl OpenGroup {
 /// Each after those that it uses.
 #[salsa::tracked(returns(deref))]
 fn open_groups(db: &dyn Db, module: Module) -> Vec<OpenGroup> {
-    let facts = paper_facts(db, module);
     let functions = flatcurry(db, module).functions.iter();
     let open: FxHashMap<Symbol, &Function> = functions
-        .filter(|it| !facts.is_total(it.name.name))
+        .filter(|it| !is_settled(db, module, it.name.name))
         .map(|it| (it.name.name, &**it))
         .collect();
     let open_part = |group: &Vec<QName>| {

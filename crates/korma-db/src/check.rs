@@ -1,22 +1,45 @@
 //! Compiles and checks a selection of modules, on all threads, and gathers what was found.
 
+mod accept;
+
 use std::sync::Arc;
 
+use korma_base::with_deep_stack;
+use korma_report::baseline::Baseline;
+use korma_report::{Gathered, Reporter};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::allow::allowances;
+use self::accept::Acceptance;
 use crate::compile::{self, front_end_findings};
 use crate::imports::usable_imports;
 use crate::judge::paper_facts;
-use crate::warn::{self, Reported};
-use crate::{Database, File, Finding, Method, Module, Operation, Selection, codes, recent};
+use crate::operation::count_unchecked;
+use crate::recent::{self, Question, Results};
+use crate::warn::{Reported, View};
+use crate::{Database, File, Finding, Method, Module, Operation, Selection, codes};
+
+/// What a check is to find out and to leave out. The warnings that it finds are always the same.
+#[derive(Clone, Copy, Default)]
+pub struct Request<'a> {
+    /// Whether each operation gets a witness, and each warning the list of what it affects.
+    pub is_full: bool,
+    /// The warnings to leave out.
+    pub baseline: Option<&'a Baseline>,
+    /// Whether to leave out all warnings, and give the baseline that knows them.
+    pub records_baseline: bool,
+}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Checked {
     /// For each target, in order.
     pub operations: Vec<Arc<[Operation]>>,
+    /// For each target, how many of its operations an error keeps from being judged.
+    pub unchecked: Vec<usize>,
     /// Those of the targets in their order, then the errors in what they import.
     pub findings: Vec<Finding>,
+    /// How many warnings a baseline has left out. Each call of a warning for many counts.
+    pub known: usize,
+    pub recorded: Option<Baseline>,
 }
 
 /// The steps that every module goes through, the most urgent first: all else waits for types.
@@ -33,28 +56,65 @@ impl Database {
     /// The diagnostics of the front end.
     pub fn compile(&self, selection: &Selection) -> Vec<Finding> {
         let modules = self.run_stages(selection, Stage::Desugar);
-        self.finish(selection, &modules, Vec::new(), false)
+        let targets: Vec<Module> = selection.targets.iter().map(|target| target.module).collect();
+        let (mut findings, acceptance) =
+            (self.of_front_end(selection, &modules), Acceptance::new(self, &targets));
+        acceptance.drop_allowed_findings(&mut findings);
+        findings.extend(acceptance.remarks(false));
+        self.sorted(&targets, findings)
     }
 
+    /// With a witness for every operation.
     pub fn check(&self, selection: &Selection) -> Checked {
+        self.check_with(selection, Request { is_full: true, ..Request::default() })
+    }
+
+    pub fn check_with(&self, selection: &Selection, request: Request<'_>) -> Checked {
         let modules = self.run_stages(selection, Stage::Paper);
         let targets: Vec<Module> = selection.targets.iter().map(|target| target.module).collect();
         let reported = Reported::of(self, &targets);
+        let question = Question { reported, wants_all_witnesses: request.is_full };
         if self.options().method == Method::Precise {
             let is_target: FxHashSet<&Module> = targets.iter().collect();
             let is_due =
-                |it: &&Module| is_target.contains(it) && !recent::are_known(self, **it, reported);
+                |it: &&Module| is_target.contains(it) && !recent::are_known(self, **it, question);
             let due: Vec<Module> = modules.iter().filter(is_due).copied().collect();
-            self.verify_ahead(&due, reported);
+            self.verify_ahead(&due, question);
         }
         let results =
-            self.map_in_parallel(&targets, |db, &module| recent::results(db, module, reported));
-        let faults =
-            targets.iter().zip(&results).map(|(&module, results)| (module, &*results.faults));
-        let warnings = warn::warnings(self, faults);
-        let operations = results.into_iter().map(|results| results.operations).collect();
-        let findings = self.finish(selection, &modules, warnings, true);
-        Checked { operations, findings }
+            self.map_in_parallel(&targets, |db, &module| recent::results(db, module, question));
+        let findings = self.of_front_end(selection, &modules);
+        with_deep_stack(|| self.conclude(&targets, &results, findings, request))
+    }
+
+    /// Adds the warnings to the front end's findings, and leaves out what the user has accepted.
+    fn conclude(
+        &self,
+        targets: &[Module],
+        results: &[Results],
+        mut findings: Vec<Finding>,
+        request: Request<'_>,
+    ) -> Checked {
+        let view = View::new(self, Reported::of(self, targets));
+        let (reporter, acceptance) = (Reporter::new(&view), Acceptance::new(self, targets));
+        let of_each_module: Vec<_> = results.iter().map(|results| &*results.faults).collect();
+        let mut faults = Gathered::of(&reporter, &of_each_module);
+        acceptance.drop_allowed_findings(&mut findings);
+        acceptance.drop_allowed_faults(&mut faults);
+        findings.extend(acceptance.remarks(true));
+        let recorded = request.records_baseline.then(|| acceptance.baseline(&faults, &findings));
+        let baseline = recorded.as_ref().or(request.baseline);
+        let known = baseline.map_or(0, |it| acceptance.drop_known(it, &mut faults, &mut findings));
+        let warnings = faults.into_warnings(request.is_full).into_iter().map(Finding::of);
+        let unchecked = (targets.iter().zip(results))
+            .map(|(&module, results)| count_unchecked(self, module, &results.operations));
+        Checked {
+            operations: results.iter().map(|results| Arc::clone(&results.operations)).collect(),
+            unchecked: unchecked.collect(),
+            findings: self.sorted(targets, warnings.chain(findings).collect()),
+            known,
+            recorded,
+        }
     }
 
     /// Returns the targets and all that they import, each after its imports.
@@ -120,24 +180,21 @@ impl Database {
         (order.iter().map(|&number| found[number]).collect(), order.iter().map(imports).collect())
     }
 
-    /// Adds the front end's findings, applies `allow` comments, and sorts.
-    fn finish(
-        &self,
-        selection: &Selection,
-        modules: &[Module],
-        mut findings: Vec<Finding>,
-        is_verified: bool,
-    ) -> Vec<Finding> {
+    /// All that is said of the targets, and the errors in the other `modules`.
+    fn of_front_end(&self, selection: &Selection, modules: &[Module]) -> Vec<Finding> {
         let targets = selection.targets.iter().map(|target| target.module);
-        let ranks: FxHashMap<File, usize> =
-            targets.clone().map(|it| it.source(self)).zip(0..).collect();
+        let target_files: FxHashSet<File> = targets.clone().map(|it| it.source(self)).collect();
+        let mut findings: Vec<Finding> = Vec::new();
         let mut seen = FxHashSet::default();
         for module in
             targets.chain(modules.iter().copied()).filter(|it| seen.insert(it.source(self)))
         {
-            let is_target = ranks.contains_key(&module.source(self));
+            let is_target = target_files.contains(&module.source(self));
             let own = front_end_findings(self, module).iter();
             findings.extend(own.filter(|finding| is_target || finding.is_error()).cloned());
+            if is_target && self.options().lints {
+                findings.extend_from_slice(module.lints(self));
+            }
         }
         let mut mistakes = FxHashSet::default();
         findings
@@ -145,42 +202,17 @@ impl Database {
         findings.extend(
             selection.problems.iter().map(|(file, problem)| Finding::in_file(*file, problem)),
         );
-        self.apply_allowances(selection, &mut findings, is_verified);
+        findings
+    }
+
+    fn sorted(&self, targets: &[Module], mut findings: Vec<Finding>) -> Vec<Finding> {
+        let ranks: FxHashMap<File, usize> =
+            targets.iter().map(|it| it.source(self)).zip(0..).collect();
         findings.sort_by_cached_key(|Finding { place, .. }| {
             let rank = ranks.get(&place.file).copied().ok_or_else(|| place.file.path(self));
             (rank, place.span)
         });
         findings
-    }
-
-    fn apply_allowances(
-        &self,
-        selection: &Selection,
-        findings: &mut Vec<Finding>,
-        is_verified: bool,
-    ) {
-        for module in selection.targets.iter().map(|target| target.module) {
-            let (found, file) = (allowances(self, module), module.source(self));
-            if found.valid.is_empty() && found.invalid.is_empty() {
-                continue;
-            }
-            let mut is_used = vec![false; found.valid.len()];
-            let mut is_allowed = |finding: &Finding| {
-                let line = file.text(self).line_of(finding.place.span.start);
-                let covering = (found.valid.iter().zip(&mut is_used))
-                    .filter(|(allowance, _)| allowance.covers(finding.code, line));
-                covering.map(|(_, is_used)| *is_used = true).count() > 0
-            };
-            findings.retain(|it| it.place.file != file || it.is_error() || !is_allowed(it));
-            // What was not looked for cannot be said to be absent.
-            let was_sought =
-                |code| is_verified && module.is_complete(self) && self.options().can_report(code);
-            let unused = (found.valid.iter().zip(is_used))
-                .filter(|(allowance, is_used)| !is_used && was_sought(allowance.code))
-                .map(|(allowance, _)| allowance.unused());
-            let remarks = unused.chain(found.invalid.iter().cloned());
-            findings.extend(remarks.map(|remark| Finding::in_module(self, module, &remark)));
-        }
     }
 }
 

@@ -1,12 +1,10 @@
 //! The codes of this crate's diagnostics, and the explanations of all of korma's.
 
+pub use korma_report::codes::{
+    FAILS, INVALID_ALLOW, IO_CHOICE, MAY_FAIL, NOT_TOTAL, UNUSED_ALLOW, WRONG_CONDITION, family,
+};
+
 korma_base::codes! {
-    FAILS = "fails",
-    MAY_FAIL = "may-fail",
-    WRONG_CONDITION = "wrong-condition",
-    NOT_TOTAL = "not-total",
-    UNUSED_ALLOW = "unused-allow",
-    INVALID_ALLOW = "invalid-allow",
     MISSING_MODULE = "missing-module",
     MISSING_DEPENDENCY = "missing-dependency",
     MISNAMED_MODULE = "misnamed-module",
@@ -17,6 +15,7 @@ korma_base::codes! {
 }
 
 const OF_EACH_CRATE: &[(&[&str], &str)] = &[
+    (korma_report::codes::ALL, korma_report::codes::PAGES),
     (ALL, PAGES),
     (korma_syntax::codes::ALL, korma_syntax::codes::PAGES),
     (korma_resolve::codes::ALL, korma_resolve::codes::PAGES),
@@ -34,9 +33,4 @@ pub fn known() -> impl Iterator<Item = &'static str> {
 pub fn explain(code: &str) -> Option<&'static str> {
     let mut sections = OF_EACH_CRATE.iter().flat_map(|(_, pages)| pages.split("## ").skip(1));
     sections.find_map(|section| Some(section.strip_prefix(code)?.strip_prefix('\n')?.trim()))
-}
-
-/// Finding a witness does not make a warning another one, for `allow` and for baselines.
-pub fn family(code: &str) -> &str {
-    if code == FAILS { MAY_FAIL } else { code }
 }

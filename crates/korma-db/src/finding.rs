@@ -1,8 +1,10 @@
-use korma_base::{Diagnostic, Label, Severity, Span, Symbol};
+use korma_base::{Diagnostic, Label, QName, Severity, Span, Symbol};
+use korma_report::{Warning, Witness};
 
 use crate::database::Db;
 use crate::imports::module_name;
 use crate::program::module_named;
+use crate::warn::file_of;
 use crate::{File, Module};
 
 /// A diagnostic whose places know their files.
@@ -17,8 +19,10 @@ pub struct Finding {
     pub operation: Option<Symbol>,
     /// For a possible failure: the calls from that operation down to what fails.
     pub chain: Vec<Remark>,
-    /// If the cause is a match: the left-hand sides or the patterns that it lacks.
-    pub missing_cases: Vec<String>,
+    /// A call that shows it, with the file in whose scope that runs.
+    pub witness: Option<(Witness, File)>,
+    /// Every operation that the failure reaches, if [`Request::is_full`](crate::Request::is_full).
+    pub affected: Vec<QName>,
     pub labels: Vec<Remark>,
     pub notes: Vec<String>,
     pub help: Option<String>,
@@ -36,7 +40,32 @@ pub struct Remark {
     pub message: String,
 }
 
+impl Place {
+    pub(crate) fn of(place: korma_report::Place) -> Place {
+        Place { file: file_of(place.file), span: place.span }
+    }
+}
+
 impl Finding {
+    pub(crate) fn of(warning: Warning) -> Finding {
+        let remark =
+            |it: korma_report::Remark| Remark { place: Place::of(it.place), message: it.message };
+        Finding {
+            severity: Severity::Warning,
+            code: warning.code,
+            message: warning.message,
+            place: Place::of(warning.place),
+            module: Some(warning.operation.module),
+            operation: Some(warning.operation.name),
+            chain: warning.chain.into_iter().map(remark).collect(),
+            witness: warning.witness.map(|(witness, file)| (witness, file_of(file))),
+            affected: warning.affected,
+            labels: warning.labels.into_iter().map(remark).collect(),
+            notes: warning.notes,
+            help: warning.help,
+        }
+    }
+
     pub(crate) fn in_module(db: &dyn Db, module: Module, diagnostic: &Diagnostic) -> Finding {
         let file = module.source(db);
         let remark = |label: &Label| {
@@ -61,7 +90,8 @@ impl Finding {
             module: None,
             operation: None,
             chain: Vec::new(),
-            missing_cases: Vec::new(),
+            witness: None,
+            affected: Vec::new(),
             labels: Vec::new(),
             notes: diagnostic.notes.clone(),
             help: diagnostic.help.clone(),

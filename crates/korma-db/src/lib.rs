@@ -20,7 +20,6 @@
 
 mod activity;
 mod agenda;
-mod allow;
 mod check;
 pub mod codes;
 mod compile;
@@ -45,17 +44,18 @@ mod search;
 mod text;
 mod warn;
 mod witness;
-pub mod words;
 
 pub use activity::{Activity, Phase};
-pub use check::Checked;
+pub use check::{Checked, Request};
 pub use database::Database;
 pub use error::Error;
 pub use expression::Expression;
 pub use file::{File, Format, describe_io_error, module_path};
 pub use finding::{Finding, Place, Remark};
+pub use korma_report::{Witness, baseline, words};
+pub use korma_syntax::decode;
 pub use module::Module;
-pub use operation::{Operation, Verdict};
+pub use operation::{Operation, Value, Verdict};
 pub use options::{Method, Options};
 pub use program::ModuleProgram;
 pub use project::{Selection, Target};

@@ -3,17 +3,21 @@
 use std::fmt;
 use std::sync::Arc;
 
-use korma_base::{QName, Symbol, prelude};
-use korma_flatcurry::{Body, Function, FunctionSource, Origin, Type, Visibility};
-use korma_infer::{Judgement, Lack};
+use korma_eval::{Namespace, Scope};
+use korma_flatcurry::{Function, FunctionSource, Origin, Visibility};
+use korma_infer::{Condition, Judgement, Lack};
+pub(crate) use korma_report::is_written;
+use korma_report::parameter_names;
+use korma_resolve::{OutlineKind, outline};
+use rustc_hash::FxHashSet;
 
-use crate::compile::{compiled, flatcurry};
+use crate::compile::{compiled, flatcurry, is_complete, resolved};
 use crate::database::Db;
 use crate::file::decoded;
-use crate::judge::paper_facts;
+use crate::judge::is_settled;
 use crate::program::FunctionId;
 use crate::witness::witness;
-use crate::{Module, Phase, Text};
+use crate::{Method, Module, Phase, Text};
 
 /// What is known of one FlatCurry function.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,13 +31,17 @@ pub struct Operation {
     pub is_exported: bool,
     /// The line of its first rule.
     pub line: usize,
-    /// What was proved.
+    /// What was proved of all its branches.
     pub verdict: Verdict,
     /// For a conditional operation: a Curry expression where one says it, else a description.
     pub condition: Option<String>,
-    /// The names that the condition gives to the parameters.
+    /// What was proved of its having a value. `None` under the paper's method.
+    pub value: Option<Value>,
+    /// For a conditional value, in the same form as `condition`.
+    pub value_condition: Option<String>,
+    /// The names that both conditions give to the parameters.
     pub parameters: Vec<String>,
-    /// A call, in Curry syntax, that korma has run and seen fail.
+    /// A call, in Curry syntax, that korma has run and seen fail in some branch.
     pub witness: Option<String>,
 }
 
@@ -46,6 +54,19 @@ pub enum Verdict {
     Conditional,
     /// No condition was found.
     Failing,
+}
+
+/// Whether a call of an operation can end with no value at all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Value {
+    /// No call can.
+    Always,
+    /// Only through a search, or because the operation is meant to fail.
+    Search,
+    /// No call that meets the value's condition can.
+    Conditional,
+    /// None of these was proved.
+    Unproved,
 }
 
 impl Operation {
@@ -66,45 +87,83 @@ impl Verdict {
     }
 }
 
+impl Value {
+    /// `always`, `search`, `conditional` or `unproved`
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Value::Always => "always",
+            Value::Search => "search",
+            Value::Conditional => "conditional",
+            Value::Unproved => "unproved",
+        }
+    }
+}
+
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.as_str())
     }
 }
 
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.as_str())
+    }
+}
+
 #[salsa::tracked]
-pub(crate) fn operations(db: &dyn Db, module: Module) -> Arc<[Operation]> {
-    let (functions, facts) = (flatcurry(db, module).functions.iter(), paper_facts(db, module));
+pub(crate) fn operations(db: &dyn Db, module: Module, with_witnesses: bool) -> Arc<[Operation]> {
+    let functions = flatcurry(db, module).functions.iter();
     let (sources, text) =
         (&compiled(db, module).source_map.functions, &decoded(db, module.source(db)).0);
     // Most functions are settled by the paper's method, and need no queries of their own.
     let describe = |function: &Arc<Function>| match function.name.name {
-        name if facts.is_total(name) => Some(total(function, sources.get(&name), text)),
-        name => operation(db, FunctionId::new(db, module, name)),
+        name if is_settled(db, module, name) => Some(total(db, function, sources.get(&name), text)),
+        name if with_witnesses => operation(db, FunctionId::new(db, module, name)),
+        name => without_witness(db, FunctionId::new(db, module, name)),
     };
     db.shared().activity.measure(Phase::Report, || functions.filter_map(describe).collect())
 }
 
 pub(crate) fn operation(db: &dyn Db, id: FunctionId<'_>) -> Option<Operation> {
-    let (function, source) = (id.function(db)?, id.source(db));
-    let judgement = id.judgement(db).filter(|judgement| is_judged(judgement))?;
-    let mut operation = total(function, source, &decoded(db, id.module(db).source(db)).0);
-    match &judgement.verdict {
-        korma_infer::Verdict::Total => return Some(operation),
-        korma_infer::Verdict::Conditional(condition) => {
-            let mut names = parameter_names(function, source);
-            operation.verdict = Verdict::Conditional;
-            operation.condition = Some(condition.to_curry(&names));
-            names.retain(|name| !name.is_empty());
-            operation.parameters = names;
-        }
-        korma_infer::Verdict::Failing => operation.verdict = Verdict::Failing,
+    let mut operation = without_witness(db, id)?;
+    if operation.verdict != Verdict::Total {
+        operation.witness = witness(db, id).as_ref().map(|witness| witness.text.clone());
     }
-    operation.witness = witness(db, id).as_ref().map(|witness| witness.text.clone());
     Some(operation)
 }
 
-fn total(function: &Function, source: Option<&FunctionSource>, text: &Text) -> Operation {
+fn without_witness(db: &dyn Db, id: FunctionId<'_>) -> Option<Operation> {
+    let (function, source) = (id.function(db)?, id.source(db));
+    let judgement = id.judgement(db).filter(|judgement| is_judged(judgement))?;
+    let mut operation = total(db, function, source, &decoded(db, id.module(db).source(db)).0);
+    let mut names = Vec::new();
+    let mut in_curry = |condition: &Condition| {
+        names = parameter_names(function, source);
+        Some(condition.to_curry_in(&names, &|name| id.program(db).spell(name, Namespace::Value)))
+    };
+    (operation.verdict, operation.condition) = match &judgement.verdict {
+        korma_infer::Verdict::Total => (Verdict::Total, None),
+        korma_infer::Verdict::Conditional(condition) => (Verdict::Conditional, in_curry(condition)),
+        korma_infer::Verdict::Failing => (Verdict::Failing, None),
+    };
+    (operation.value, operation.value_condition) = match id.value(db).map(|it| &it.value) {
+        None => (None, None),
+        Some(korma_infer::Value::Always) => (Some(Value::Always), None),
+        Some(korma_infer::Value::Search) => (Some(Value::Search), None),
+        Some(korma_infer::Value::Conditional(it)) => (Some(Value::Conditional), in_curry(it)),
+        Some(korma_infer::Value::Unproved) => (Some(Value::Unproved), None),
+    };
+    names.retain(|name| !name.is_empty());
+    Some(Operation { parameters: names, ..operation })
+}
+
+fn total(
+    db: &dyn Db,
+    function: &Function,
+    source: Option<&FunctionSource>,
+    text: &Text,
+) -> Operation {
     Operation {
         name: function.name.name.as_str(),
         origin: function.origin,
@@ -112,13 +171,11 @@ fn total(function: &Function, source: Option<&FunctionSource>, text: &Text) -> O
         line: text.line_of(source.map_or(0, |source| source.span.start)),
         verdict: Verdict::Total,
         condition: None,
+        value: (db.shared().options.method == Method::Precise).then_some(Value::Always),
+        value_condition: None,
         parameters: Vec::new(),
         witness: None,
     }
-}
-
-pub(crate) fn is_written(origin: Origin) -> bool {
-    matches!(origin, Origin::TopLevel | Origin::Method)
 }
 
 /// Nothing is said of what rests on a function that did not compile.
@@ -126,38 +183,17 @@ pub(crate) fn is_judged(judgement: &Judgement) -> bool {
     !judgement.causes.iter().any(|cause| matches!(cause.lack, Lack::UnknownFunction(_)))
 }
 
-/// One for each parameter of the type: the user's where the rules give one, else one that suits
-/// the type. That of a dictionary is empty.
-pub(crate) fn parameter_names(function: &Function, source: Option<&FunctionSource>) -> Vec<String> {
-    let variables = match &function.body {
-        Body::Rule { parameters, .. } => parameters.as_slice(),
-        Body::External(_) => &[],
-    };
-    let (types, _) = function.ty.split_arrows();
-    let written = |position| source?.variable_name(*variables.get(position)?);
-    let written: Vec<Option<Symbol>> = (0..types.len()).map(written).collect();
-    let mut names: Vec<String> = Vec::new();
-    for (position, ty) in types.into_iter().enumerate() {
-        let is_new = |name: &String| !names.contains(name);
-        let is_free =
-            |name: &String| is_new(name) && !written.iter().flatten().any(|it| it.as_str() == name);
-        let own = written[position].map(|name| name.in_prefix_form()).filter(is_new);
-        let usual = usual_names(ty).iter().map(|&name| name.to_owned());
-        let mut invented = usual.chain((position + 1..).map(|number| format!("v{number}")));
-        let name = own.or_else(|| invented.find(is_free)).filter(|_| ty.as_dictionary().is_none());
-        names.push(name.unwrap_or_default());
-    }
-    names
-}
-
-fn usual_names(ty: &Type) -> &'static [&'static str] {
-    let is = |name: QName| matches!(ty, Type::Cons(own, _) if *own == name);
-    match ty {
-        Type::Func(_) => &["f", "g", "h"],
-        _ if is(prelude!("[]")) => &["xs", "ys", "zs"],
-        _ if is(prelude!("Int")) => &["n", "m", "k"],
-        _ if is(prelude!("Char")) => &["c", "d"],
-        _ if is(prelude!("Bool")) => &["b", "c"],
-        _ => &["x", "y", "z"],
-    }
+/// How many of the module's functions and instance methods an error keeps from being `judged`.
+pub(crate) fn count_unchecked(db: &dyn Db, module: Module, judged: &[Operation]) -> usize {
+    let tree = (!is_complete(db, module)).then(|| resolved(db, module).as_ref()).flatten();
+    let items = tree.map(|resolved| outline(&resolved.module)).unwrap_or_default();
+    let functions = items.iter().flat_map(|item| match item.kind {
+        OutlineKind::Function => std::slice::from_ref(item),
+        OutlineKind::Instance => &item.children[..],
+        _ => &[],
+    });
+    let text = &decoded(db, module.source(db)).0;
+    let own = judged.iter().filter(|it| it.is_written() || it.origin == Origin::External);
+    let lines: FxHashSet<usize> = own.map(|operation| operation.line).collect();
+    functions.filter(|item| !lines.contains(&text.line_of(item.name_span.start))).count()
 }

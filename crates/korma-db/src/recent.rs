@@ -7,6 +7,7 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
+use korma_report::Faults;
 use rustc_hash::FxHashMap;
 use salsa::plumbing::AsId;
 
@@ -14,13 +15,13 @@ use crate::database::Db;
 use crate::imports::usable_imports;
 use crate::operation::operations;
 use crate::registry::lock;
-use crate::warn::{Fault, Reported, faults};
+use crate::warn::{Reported, faults};
 use crate::{Module, Operation};
 
 #[derive(Clone)]
 pub(crate) struct Results {
     pub(crate) operations: Arc<[Operation]>,
-    pub(crate) faults: Arc<[Fault]>,
+    pub(crate) faults: Arc<Faults>,
 }
 
 #[derive(Default)]
@@ -30,17 +31,25 @@ pub(crate) struct Recent {
 }
 
 /// All that a module's results depend on.
-type Stamp = (u64, salsa::Id);
+type Stamp = (u64, salsa::Id, bool);
 
-pub(crate) fn are_known(db: &dyn Db, module: Module, reported: Reported<'_>) -> bool {
-    known(db, module, stamp(db, module, reported)).is_some()
+/// What is asked of each module.
+#[derive(Clone, Copy)]
+pub(crate) struct Question<'db> {
+    pub(crate) reported: Reported<'db>,
+    pub(crate) wants_all_witnesses: bool,
 }
 
-pub(crate) fn results<'db>(db: &'db dyn Db, module: Module, reported: Reported<'db>) -> Results {
-    let stamp = stamp(db, module, reported);
+pub(crate) fn are_known(db: &dyn Db, module: Module, question: Question<'_>) -> bool {
+    known(db, module, stamp(db, module, question)).is_some()
+}
+
+pub(crate) fn results<'db>(db: &'db dyn Db, module: Module, question: Question<'db>) -> Results {
+    let stamp = stamp(db, module, question);
     known(db, module, stamp).unwrap_or_else(|| {
-        let operations = Arc::clone(operations(db, module));
-        let results = Results { operations, faults: Arc::clone(faults(db, module, reported)) };
+        let operations = Arc::clone(operations(db, module, question.wants_all_witnesses));
+        let results =
+            Results { operations, faults: Arc::clone(faults(db, module, question.reported)) };
         lock(&db.shared().recent.results).insert(module, (stamp, results.clone()));
         results
     })
@@ -51,8 +60,8 @@ fn known(db: &dyn Db, module: Module, stamp: Stamp) -> Option<Results> {
     results.get(&module).filter(|(old, _)| *old == stamp).map(|(_, results)| results.clone())
 }
 
-fn stamp(db: &dyn Db, module: Module, reported: Reported<'_>) -> Stamp {
-    (version(db, module), reported.as_id())
+fn stamp(db: &dyn Db, module: Module, question: Question<'_>) -> Stamp {
+    (version(db, module), question.reported.as_id(), question.wants_all_witnesses)
 }
 
 /// A new number whenever the module, or one that it imports, has changed.

@@ -24,7 +24,9 @@ mod session;
 #[doc(hidden)]
 pub use cli::{run_command_line, write_in_all_formats};
 pub use korma_base::Severity;
-pub use korma_db::{Error, Method, Operation, Options, Position, Verdict, codes::explain};
+pub use korma_db::{
+    Error, Method, Operation, Options, Position, Value, Verdict, Witness, codes::explain,
+};
 pub use korma_flatcurry as flatcurry;
 pub use report::{Diagnostic, Label, Location, ModuleReport, Report};
 pub use session::{Compilation, CompiledModule, Session};

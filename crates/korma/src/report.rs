@@ -4,11 +4,14 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use korma_base::Span;
-use korma_db::{Checked, Database, File, Finding, Place, Remark, Selection, Text};
+use korma_base::{QName, Span};
+use korma_db::baseline::Mention;
+use korma_db::{
+    Checked, Database, File, Finding, Format, Place, Remark, Selection, Text, codes, words,
+};
 use rustc_hash::FxHashMap;
 
-use crate::{Operation, Position, Severity};
+use crate::{Operation, Position, Severity, Witness};
 
 /// What [`Session::check`](crate::Session::check) gives.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -30,6 +33,8 @@ pub struct ModuleReport {
     pub path: PathBuf,
     /// Its FlatCurry functions, less those that an error keeps from being judged.
     pub operations: Arc<[Operation]>,
+    /// How many of its operations an error keeps from being judged.
+    pub unchecked: usize,
 }
 
 /// An error or a warning. Its texts are plain, and may hold any character of the source.
@@ -50,6 +55,12 @@ pub struct Diagnostic {
     pub operation: Option<&'static str>,
     /// For a possible failure: the calls from that operation down to what fails.
     pub chain: Vec<Label>,
+    /// A call that shows it.
+    pub witness: Option<Witness>,
+    /// The file in whose scope the witness runs.
+    pub witness_path: Option<Arc<Path>>,
+    /// For a possible failure: every operation that it reaches, its own included.
+    pub affected: Vec<QName>,
     /// Remarks on other places.
     pub labels: Vec<Label>,
     /// Remarks without a place.
@@ -87,6 +98,24 @@ impl Report {
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
     }
+
+    /// For each diagnostic, a name that no other has, and that stays the same when its code is
+    /// moved or reformatted.
+    pub fn fingerprints(&self) -> Vec<String> {
+        let mut seen: FxHashMap<u64, usize> = FxHashMap::default();
+        let fingerprint = |diagnostic: &Diagnostic| {
+            let mention = Mention {
+                module: diagnostic.module,
+                operation: diagnostic.operation,
+                code: diagnostic.code,
+                text: diagnostic.location.text(),
+                is_literate: Format::of(&diagnostic.location.path) == Some(Format::Literate),
+            };
+            let hash = mention.fingerprint();
+            format!("{hash:016x}:{}", seen.entry(hash).and_modify(|count| *count += 1).or_insert(1))
+        };
+        self.diagnostics.iter().map(fingerprint).collect()
+    }
 }
 
 impl ModuleReport {
@@ -109,11 +138,14 @@ impl Location {
     }
 }
 
-/// `path:line:column: severity[code]: message`
+/// `path:line:column: severity[code]: message`, and then the witness if there is one.
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let severity = severity_name(self.severity);
-        write!(f, "{}: {severity}[{}]: {}", self.location, self.code, self.message)
+        write!(f, "{}: {severity}[{}]: {}", self.location, self.code, self.message)?;
+        let witness = self.witness.as_ref().map(|witness| words::quote_whole(&witness.text));
+        let verb = if self.code == codes::IO_CHOICE { "aborts" } else { "fails" };
+        witness.map_or(Ok(()), |witness| write!(f, "; {verb} for {witness}"))
     }
 }
 
@@ -152,10 +184,13 @@ impl<'a> Locator<'a> {
 
     pub(crate) fn report(&mut self, checked: &Checked) -> Report {
         let modules = self.selection.targets.iter().zip(&checked.operations);
-        let modules = modules.map(|(target, operations)| ModuleReport {
-            name: target.module.name(self.db).to_string(),
-            path: target.path.clone(),
-            operations: Arc::clone(operations),
+        let modules = modules.zip(&checked.unchecked).map(|((target, operations), &unchecked)| {
+            ModuleReport {
+                name: target.module.name(self.db).to_string(),
+                path: target.path.clone(),
+                operations: Arc::clone(operations),
+                unchecked,
+            }
         });
         Report { modules: modules.collect(), diagnostics: self.diagnostics(&checked.findings) }
     }
@@ -173,6 +208,9 @@ impl<'a> Locator<'a> {
             module: finding.module.map(|name| name.as_str()),
             operation: finding.operation.map(|name| name.as_str()),
             chain: self.labels(&finding.chain),
+            witness: finding.witness.as_ref().map(|(witness, _)| witness.clone()),
+            witness_path: finding.witness.as_ref().map(|&(_, file)| self.path(file)),
+            affected: finding.affected.clone(),
             labels: self.labels(&finding.labels),
             notes: finding.notes.clone(),
             help: finding.help.clone(),
@@ -187,11 +225,14 @@ impl<'a> Locator<'a> {
         remarks.iter().map(label).collect()
     }
 
+    fn path(&mut self, file: File) -> Arc<Path> {
+        Arc::clone(self.paths.entry(file).or_insert_with(|| file.display_path(self.db).into()))
+    }
+
     fn location(&mut self, Place { file, span }: Place) -> Location {
         let text = file.text(self.db);
-        let path = self.paths.entry(file).or_insert_with(|| file.display_path(self.db).into());
         Location {
-            path: Arc::clone(path),
+            path: self.path(file),
             start: text.position(span.start),
             end: text.position(span.end.max(span.start)),
             is_built_in: file.is_built_in(self.db),

@@ -1,14 +1,13 @@
 //! `korma check`
 
 use anyhow::Result;
-use korma_db::{Selection, words};
+use korma_db::{Checked, Request, Selection, codes, words};
 
 use super::arguments::{Check, Format};
-use super::baseline::Baseline;
 use super::output::{self, Stream};
-use super::{Status, progress, render, watch};
+use super::{Status, baseline, progress, render, watch};
 use crate::report::Locator;
-use crate::{Report, Session, Severity, Verdict};
+use crate::{Report, Session, Severity, Value, Verdict};
 
 pub(super) fn run(session: &mut Session, check: &Check) -> Result<Status> {
     let selection = session.db.select(&check.inputs.paths)?;
@@ -19,14 +18,28 @@ pub(super) fn run(session: &mut Session, check: &Check) -> Result<Status> {
 }
 
 pub(super) fn run_once(session: &Session, check: &Check, selection: &Selection) -> Result<Status> {
-    let stored = check.baseline.as_deref().filter(|_| !check.write_baseline);
-    let mut baseline = stored.map(Baseline::read).transpose()?.unwrap_or_default();
-    let mut report = verify(session, selection);
-    if let Some(path) = check.baseline.as_deref().filter(|_| check.write_baseline) {
-        baseline = Baseline::of(&report.diagnostics);
-        baseline.write(path)?;
+    let (to_write, to_read) = match check.baseline.as_deref() {
+        path if check.write_baseline => (path, None),
+        path => (None, path),
+    };
+    to_write.map(baseline::ensure_replaceable).transpose()?;
+    let stored = to_read.map(baseline::read).transpose()?;
+    let request = Request {
+        is_full: check.common.format == Format::Json,
+        baseline: stored.as_ref(),
+        records_baseline: to_write.is_some(),
+    };
+    let (mut report, Checked { known, recorded, .. }) = verify(session, selection, request);
+    if let Some((path, recorded)) = to_write.zip(recorded) {
+        baseline::write(&recorded, path)?;
     }
-    let known = baseline.filter(&mut report.diagnostics);
+    // What does not compile, then what does fail, then what may.
+    report.diagnostics.sort_by_key(|it| match it.severity {
+        Severity::Error => 0,
+        Severity::Warning if it.witness.is_some() => 1,
+        Severity::Warning if [codes::MAY_FAIL, codes::WRONG_CONDITION].contains(&it.code) => 2,
+        Severity::Warning => 3,
+    });
     render::report(&report, &check.common, Stream::Output)?;
     match check.common.format {
         Format::Human => output::print(&summary(&report, known))?,
@@ -36,9 +49,14 @@ pub(super) fn run_once(session: &Session, check: &Check, selection: &Selection) 
     Ok(Status::of(&report.diagnostics))
 }
 
-pub(super) fn verify(session: &Session, selection: &Selection) -> Report {
-    let checked = progress::with_bar(session.db.activity(), || session.db.check(selection));
-    Locator::new(&session.db, selection).report(&checked)
+pub(super) fn verify(
+    session: &Session,
+    selection: &Selection,
+    request: Request<'_>,
+) -> (Report, Checked) {
+    let check = || session.db.check_with(selection, request);
+    let checked = progress::with_bar(session.db.activity(), check);
+    (Locator::new(&session.db, selection).report(&checked), checked)
 }
 
 fn summary(report: &Report, known: usize) -> String {
@@ -60,7 +78,16 @@ fn summary(report: &Report, known: usize) -> String {
         words::count(modules, "module")
     );
     if !verdicts.is_empty() {
-        line += &format!(" ({})", verdicts.join(", "));
+        line += &format!(" ({}", verdicts.join(", "));
+        line += &match written().filter(|it| it.value == Some(Value::Search)).count() {
+            0 => ")".to_owned(),
+            1 => "; 1 search)".to_owned(),
+            searches => format!("; {searches} searches)"),
+        };
+    }
+    match report.modules.iter().map(|module| module.unchecked).sum() {
+        0_usize => {}
+        unchecked => line += &format!(", {unchecked} not checked"),
     }
     line += &match errors {
         0 => format!(": {warnings}"),

@@ -4,19 +4,20 @@ use std::fmt::Write;
 
 use anyhow::Result;
 use korma_base::Symbol;
-use korma_db::{Database, Module};
+use korma_db::{Database, Module, Request};
 use korma_flatcurry::Origin;
 use korma_infer::paper::Listing;
 
 use super::arguments::{Format, Types};
 use super::output::{self, Stream};
 use super::{Status, check, render};
-use crate::{Method, ModuleReport, Operation, Session, Severity, Verdict};
+use crate::{Method, ModuleReport, Operation, Session, Severity, Value, Verdict};
 
 pub(super) fn run(session: &Session, types: &Types) -> Result<Status> {
     let db = &session.db;
     let selection = db.select(&types.inputs.paths)?;
-    let mut report = check::verify(session, &selection);
+    let mut report =
+        check::verify(session, &selection, Request { is_full: true, ..Request::default() }).0;
     report.diagnostics.retain(|diagnostic| diagnostic.severity == Severity::Error);
     if types.common.format == Format::Json {
         render::report(&report, &types.common, Stream::Output)?;
@@ -52,15 +53,10 @@ fn conditions(db: &Database, module: Module, verdicts: &ModuleReport, lists_all:
     };
     let mut listed: Vec<&Operation> = verdicts.operations.iter().filter(is_listed).collect();
     listed.sort_by_key(|operation| operation.line);
-    let (total, open): (Vec<_>, Vec<_>) =
-        listed.into_iter().partition(|it| it.verdict == Verdict::Total);
-    let mut text = format!(
-        "module {}: {} of {} total\n",
-        verdicts.name,
-        total.len(),
-        total.len() + open.len()
-    );
-    for operation in open {
+    let total = listed.iter().filter(|it| it.verdict == Verdict::Total).count();
+    let mut text = format!("module {}: {total} of {} total\n", verdicts.name, listed.len());
+    listed.retain(|it| it.verdict != Verdict::Total || it.value != Some(Value::Always));
+    for operation in listed {
         let source = module.source_map(db).functions.get(&Symbol::new(operation.name));
         let name = source.and_then(|source| source.name).unwrap_or(Symbol::new(operation.name));
         _ = write!(text, "  {}", name.in_prefix_form());
@@ -69,9 +65,15 @@ fn conditions(db: &Database, module: Module, verdicts: &ModuleReport, lists_all:
             _ = write!(text, " ({container})");
         }
         _ = match (&operation.condition, &operation.witness) {
+            _ if operation.verdict == Verdict::Total => writeln!(text, ": total"),
             (Some(condition), _) => writeln!(text, ": {condition}"),
             (None, Some(witness)) => writeln!(text, ": no condition found; fails for {witness}"),
             (None, None) => writeln!(text, ": no condition found"),
+        };
+        _ = match (operation.value, &operation.value_condition) {
+            (Some(value), Some(condition)) => writeln!(text, "    value: {value}, if {condition}"),
+            (Some(value), None) => writeln!(text, "    value: {value}"),
+            (None, _) => Ok(()),
         };
     }
     text + "\n"

@@ -20,7 +20,11 @@ pub(super) fn write(diagnostic: &Diagnostic, out: &mut dyn Write) -> io::Result<
     }
     let mut lines = paragraphs(diagnostic);
     let places = diagnostic.chain.iter().chain(&diagnostic.labels);
-    lines.splice(1..1, places.map(|label| format!("{}: {}", label.location, label.message)));
+    let after_witness = 1 + usize::from(diagnostic.witness.is_some());
+    lines.splice(
+        after_witness..after_witness,
+        places.map(|label| format!("{}: {}", label.location, label.message)),
+    );
     writeln!(out, ",title={}::{}", diagnostic.code, data(&lines.join("\n")))
 }
 

@@ -8,7 +8,10 @@ use ariadne::{Cache, Color, Config, Report, ReportKind, Source};
 use super::excerpt::{self, Excerpt};
 use super::printable;
 use crate::report::severity_name;
-use crate::{Diagnostic, Location, Severity};
+use crate::{Diagnostic, Label, Location, Severity};
+
+/// Of the others only the places are listed.
+const MOST_LABELS: usize = 6;
 
 pub(super) fn write(
     diagnostic: &Diagnostic,
@@ -36,6 +39,16 @@ pub(super) fn write(
     let mut drawing = Vec::new();
     report.finish().write(Sources::new(&excerpts), &mut drawing)?;
     write_drawing(&String::from_utf8_lossy(&drawing), has_color, out)?;
+    if let Some(witness) = &diagnostic.witness {
+        let elsewhere =
+            diagnostic.witness_path.as_ref().filter(|it| **it != diagnostic.location.path);
+        let scope = elsewhere.map(|path| format!("-- in {}", path.display()));
+        let lines: Vec<String> = witness.lines().into_iter().chain(scope).collect();
+        write_footnote("witness", &lines.join("\n"), out)?;
+    }
+    if let Some(rest) = diagnostic.labels.get(MOST_LABELS..).filter(|rest| !rest.is_empty()) {
+        write_footnote("also", &places_by_file(rest), out)?;
+    }
     diagnostic.notes.iter().try_for_each(|note| write_footnote("note", note, out))?;
     diagnostic.help.iter().try_for_each(|help| write_footnote("help", help, out))?;
     writeln!(out)
@@ -43,7 +56,9 @@ pub(super) fn write(
 
 /// The cause is among them. A chain keeps its order; other remarks follow that of their file.
 fn remarks(diagnostic: &Diagnostic) -> Vec<(&Location, &str)> {
-    let labels = diagnostic.chain.iter().chain(&diagnostic.labels);
+    let is_new = |label: &&Label| diagnostic.chain.iter().all(|it| it.location != label.location);
+    let labels = diagnostic.labels.iter().take(MOST_LABELS).filter(is_new);
+    let labels = diagnostic.chain.iter().chain(labels);
     let mut remarks: Vec<_> =
         labels.map(|label| (&label.location, label.message.as_str())).collect();
     if !remarks.iter().any(|&(place, _)| *place == diagnostic.location) {
@@ -53,6 +68,18 @@ fn remarks(diagnostic: &Diagnostic) -> Vec<(&Location, &str)> {
         remarks.sort_by_key(|(place, _)| (place.path != diagnostic.location.path, place.end));
     }
     remarks
+}
+
+/// `Stack.curry:7, 12`, with a line for each file.
+fn places_by_file(labels: &[Label]) -> String {
+    let of_file = |labels: &[Label]| {
+        let mut lines: Vec<String> =
+            labels.iter().map(|it| it.location.start.line.to_string()).collect();
+        lines.dedup();
+        format!("{}:{}", labels[0].location.path.display(), lines.join(", "))
+    };
+    let files = labels.chunk_by(|a, b| a.location.path == b.location.path);
+    files.map(of_file).collect::<Vec<_>>().join("\n")
 }
 
 /// Ends a heading. ariadne adds a line and a column there that count within the excerpt.
@@ -77,7 +104,7 @@ fn write_drawing(drawing: &str, has_color: bool, out: &mut dyn Write) -> io::Res
 
 fn write_footnote(kind: &str, text: &str, out: &mut dyn Write) -> io::Result<()> {
     let lines: Vec<_> = text.lines().map(printable).collect();
-    writeln!(out, "  {kind}: {}", lines.join("\n        "))
+    writeln!(out, "  {kind}: {}", lines.join(&format!("\n{}", " ".repeat(kind.len() + 4))))
 }
 
 /// ariadne sizes its margin by the lines that it sees, so it is shown some blank ones first.

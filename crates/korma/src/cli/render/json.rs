@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use korma_flatcurry::Origin;
-use serde::Serialize;
+use korma_flatcurry::{Origin, QName};
+use serde::{Serialize, Serializer};
 
 use crate::report::severity_name;
 
@@ -21,6 +21,7 @@ struct Module<'a> {
     name: &'a str,
     path: Cow<'a, str>,
     operations: Vec<Operation<'a>>,
+    not_checked: usize,
 }
 
 #[derive(Serialize)]
@@ -31,6 +32,8 @@ struct Operation<'a> {
     line: usize,
     verdict: &'static str,
     condition: Option<&'a str>,
+    value: Option<&'static str>,
+    value_condition: Option<&'a str>,
     parameters: &'a [String],
     witness: Option<&'a str>,
 }
@@ -43,6 +46,10 @@ struct Diagnostic<'a> {
     #[serde(flatten)]
     location: Location<'a>,
     operation: Option<&'a str>,
+    #[serde(serialize_with = "qualified_names")]
+    affected: &'a [QName],
+    witness: Option<&'a str>,
+    witness_path: Option<Cow<'a, str>>,
     chain: Vec<Label<'a>>,
     labels: Vec<Label<'a>>,
     notes: &'a [String],
@@ -78,6 +85,7 @@ fn module(module: &crate::ModuleReport) -> Module<'_> {
         name: &module.name,
         path: module.path.to_string_lossy(),
         operations: module.operations.iter().map(operation).collect(),
+        not_checked: module.unchecked,
     }
 }
 
@@ -95,6 +103,8 @@ fn operation(operation: &crate::Operation) -> Operation<'_> {
         line: operation.line,
         verdict: operation.verdict.as_str(),
         condition: operation.condition.as_deref(),
+        value: operation.value.map(crate::Value::as_str),
+        value_condition: operation.value_condition.as_deref(),
         parameters: &operation.parameters,
         witness: operation.witness.as_deref(),
     }
@@ -107,11 +117,18 @@ fn diagnostic(diagnostic: &crate::Diagnostic) -> Diagnostic<'_> {
         message: &diagnostic.message,
         location: location(&diagnostic.location),
         operation: diagnostic.operation,
+        affected: &diagnostic.affected,
+        witness: diagnostic.witness.as_ref().map(|witness| witness.text.as_str()),
+        witness_path: diagnostic.witness_path.as_ref().map(|path| path.to_string_lossy()),
         chain: diagnostic.chain.iter().map(label).collect(),
         labels: diagnostic.labels.iter().map(label).collect(),
         notes: &diagnostic.notes,
         help: diagnostic.help.as_deref(),
     }
+}
+
+fn qualified_names<S: Serializer>(names: &[QName], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(names.iter().map(|name| format!("{}.{}", name.module, name.name)))
 }
 
 fn label(label: &crate::Label) -> Label<'_> {

@@ -2,9 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::database::Db;
-use crate::operation::parameter_names;
-use crate::program::FunctionId;
+use crate::codebase::FunctionRef;
 
 /// Text and numbers of parameters in turn, with a [`MARK`] between each two.
 pub(super) struct Template(String);
@@ -13,14 +11,18 @@ const MARK: char = '\0';
 const LOOSE_OPERATORS: [&str; 8] = ["<", "<=", "==", "/=", ">=", ">", "&&", "||"];
 
 impl Template {
-    /// `None` unless the function is conditional.
-    pub(super) fn of(db: &dyn Db, function: FunctionId<'_>) -> Option<Template> {
-        let condition = function.condition(db)?;
-        let mut names = parameter_names(function.function(db)?, None);
+    /// As `caller` can write it. `None` unless the function is conditional.
+    pub(super) fn of(function: FunctionRef<'_>, caller: FunctionRef<'_>) -> Option<Template> {
+        let (condition, mut names) = (function.condition()?, function.parameter_names()?);
         for (number, name) in names.iter_mut().enumerate().filter(|(_, name)| !name.is_empty()) {
             *name = format!("{MARK}{number}{MARK}");
         }
-        Some(Template(condition.to_curry(&names)))
+        let variables = caller.source().map_or(&[][..], |source| &source.variables);
+        let spell = |name| {
+            let spelled = caller.base.spell(caller.key.module, name);
+            spelled.filter(|it| variables.iter().all(|(_, variable)| variable.as_str() != it))
+        };
+        Some(Template(condition.to_curry_in(&names, &spell)))
     }
 
     /// Whether it asks for an empty list. That is all that is left of a recursion whose step could

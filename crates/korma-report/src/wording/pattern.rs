@@ -5,11 +5,13 @@ use korma_flatcurry::{Constructor, Pattern, Var};
 use rustc_hash::FxHashMap;
 
 /// The outermost part of a value.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone)]
 pub(super) enum Head {
     Constructor(QName, Vec<Var>),
     Literal(Literal),
     String(String),
+    /// It goes by this name, so that more can be said of it.
+    Variable(&'static str),
 }
 
 #[derive(Default)]
@@ -48,18 +50,44 @@ impl Known {
         apply(name, &self.show_all(parameters, 0, true))
     }
 
+    pub(super) fn character(&self, var: Var) -> Option<char> {
+        if let Head::Literal(Literal::Char(c)) = self.0.get(&var)? { Some(*c) } else { None }
+    }
+
+    /// The list whose head and tail are accepted, and its head.
+    pub(super) fn list_with(&self, accepts: impl Fn(Var, Var) -> bool) -> Option<(Var, Var)> {
+        self.0.iter().find_map(|(&list, known)| match known {
+            Head::Constructor(name, fields) if *name == prelude!(":") => {
+                accepts(fields[0], fields[1]).then_some((list, fields[0]))
+            }
+            _ => None,
+        })
+    }
+
+    /// The string that a list is, if all of it is known.
+    fn string(&self, mut list: Var) -> Option<String> {
+        let mut string = String::new();
+        loop {
+            let Head::Constructor(_, fields) = self.0.get(&list)? else { return None };
+            let &[head, tail] = fields.as_slice() else { return Some(string) };
+            string.push(self.character(head)?);
+            list = tail;
+        }
+    }
+
     fn show(&self, var: Var, depth: usize, is_argument: bool) -> String {
         let parenthesized = |text: String| if is_argument { format!("({text})") } else { text };
         match self.0.get(&var).filter(|_| depth < DEEPEST_PATTERN) {
             None => "_".to_owned(),
+            Some(Head::Variable(name)) => (*name).to_owned(),
             Some(Head::String(string)) => show_string(string),
             Some(Head::Literal(literal)) if literal.is_negative() => {
                 parenthesized(literal.to_string())
             }
             Some(Head::Literal(literal)) => literal.to_string(),
-            Some(Head::Constructor(name, _)) if *name == prelude!(":") => {
-                self.show_list(var, depth + 1)
-            }
+            Some(Head::Constructor(name, _)) if *name == prelude!(":") => self
+                .string(var)
+                .map_or_else(|| self.show_list(var, depth + 1), |it| show_string(&it)),
             Some(Head::Constructor(name, fields)) if name.tuple_width().is_some() => {
                 format!("({})", self.show_all(fields, depth + 1, false).join(", "))
             }

@@ -3,16 +3,17 @@
 //! A compiled match tests one constructor at a time. The branches on the way to the test that
 //! fails say what else is known of the value: if `second` has taken `(_ : rest)` and lacks `[]`
 //! for `rest`, the missing rule is `second [_]`. A rigid match on literals is a chain of
-//! comparisons instead, and lacks a literal that none of them has named.
+//! comparisons instead, and lacks the literals that none of them has named. No example of those is
+//! given, since the call may be unable to bring it.
 
-use korma_base::{Literal, prelude};
-use korma_flatcurry::{Body, Branch, Case, Expr, Function, Program, Reason, SiteId, Var};
+use korma_base::{Literal, prelude, show_char};
+use korma_flatcurry::{Body, Branch, Case, Expr, Function, Reason, SiteId, Var};
 use korma_infer::Lack;
 use rustc_hash::FxHashSet;
 
 use super::pattern::{Head, Known};
-use super::trace::{self, Stop};
-use crate::database::Db;
+use crate::trace::Stop;
+use crate::words::quoted_list;
 
 /// It is empty if a guard is what fails.
 #[derive(Default)]
@@ -23,6 +24,8 @@ pub(super) struct Missing {
     pub(super) parameter: Option<usize>,
     /// The patterns of the test that fails.
     pub(super) patterns: Vec<String>,
+    /// What is to be said of a variable in the cases: "unless `n` is `0`".
+    pub(super) proviso: Option<String>,
 }
 
 /// The branches that lead to a case.
@@ -31,26 +34,37 @@ type Way<'a> = Vec<(&'a Case, &'a Branch)>;
 /// Stands for a scrutinee that is no variable.
 const COMPUTED: Var = Var::MAX - 1;
 
-pub(super) fn missing(db: &dyn Db, stop: Stop<'_>, lack: &Lack) -> Missing {
-    find(db, stop, lack).unwrap_or_default()
+pub(super) fn missing(stop: Stop<'_>, lack: &Lack) -> Missing {
+    find(stop, lack).unwrap_or_default()
 }
 
-fn find(db: &dyn Db, stop: Stop<'_>, lack: &Lack) -> Option<Missing> {
-    let (function, site) = (stop.function.function(db)?, stop.source(db)?);
+fn find(stop: Stop<'_>, lack: &Lack) -> Option<Missing> {
+    let (function, site) = (stop.function.declaration()?, stop.source()?);
     let Body::Rule { parameters, expr } = &function.body else { return None };
     let mut way = Way::new();
     let case = way_to(expr, stop.site, &mut way)?;
-    let span_of = |case: &Case| Some(Stop { site: case.site, ..stop }.source(db)?.span);
+    let span_of = |case: &Case| Some(Stop { site: case.site, ..stop }.source()?.span);
     way.retain(|(outer, _)| span_of(outer) == Some(site.span));
-    let heads = lacking(case, &way, lack, &stop.function.program(db))?;
-
-    let (tested, root) = (subject(case), subject(way.first().map_or(case, |(outer, _)| outer)));
+    let root = subject(way.first().map_or(case, |(outer, _)| outer));
     let mut known = Known(way.iter().filter_map(|&(case, branch)| learn(case, branch)).collect());
-    let is_plain = way.is_empty() && matches!(heads.first(), Some(Head::Constructor(..)));
+
+    let taken = literals_taken(case, &way);
+    let string = stop.function.code(site.span).and_then(|it| written_string(case, &known, it));
+    let tested = string.unwrap_or_else(|| subject(case));
+    let (heads, proviso) = match (string, taken.first()) {
+        (Some(_), _) => (vec![Head::Variable("s")], Some("with some strings `s`".to_owned())),
+        (None, Some(first)) => {
+            let name = variable_for(first);
+            let taken = quoted_list(taken.into_iter().map(Head::show), "or");
+            (vec![Head::Variable(name)], Some(format!("unless `{name}` is {taken}")))
+        }
+        (None, None) => (constructors_lacking(case, lack, stop)?, None),
+    };
+    let is_plain = way.is_empty() && proviso.is_none();
     let parameter = parameters.iter().position(|&it| it == tested).filter(|_| is_plain);
-    let name = trace::written_name(db, stop.function).unwrap_or(function.name.name);
-    let written = written_parameters(function, parameters, stop.function.source(db)?.captured);
-    let mut missing = Missing { parameter, ..Missing::default() };
+    let name = stop.function.written_name().unwrap_or(function.name.name);
+    let written = written_parameters(function, parameters, stop.function.source()?.captured);
+    let mut missing = Missing { parameter, proviso, ..Missing::default() };
     for head in heads {
         known.0.insert(tested, head);
         missing.patterns.push(known.pattern(tested));
@@ -83,43 +97,53 @@ fn way_to<'a>(expr: &'a Expr, site: SiteId, way: &mut Way<'a>) -> Option<&'a Cas
     [&case.scrutinee].into_iter().chain(&case.default).find_map(|expr| way_to(expr, site, way))
 }
 
-/// What the subject of a case may be for it to fail.
-fn lacking(case: &Case, way: &Way<'_>, lack: &Lack, program: &dyn Program) -> Option<Vec<Head>> {
-    if is_test(case) {
-        let comparisons = way.iter().map(|(outer, _)| *outer).chain([case]).filter_map(comparison);
-        let (tested, _) = comparison(case)?;
-        return other_literal(
-            comparisons.filter(|(var, _)| *var == tested).map(|(_, it)| it).collect(),
-        );
-    }
-    let Some(name) = case.branches.first()?.pattern.constructor() else {
-        return other_literal(
-            case.branches.iter().map(|branch| Head::of(&branch.pattern)).collect(),
-        );
-    };
+/// The constructors that the subject of a case may have for it to fail.
+fn constructors_lacking(case: &Case, lack: &Lack, stop: Stop<'_>) -> Option<Vec<Head>> {
+    let name = case.branches.first().filter(|_| !is_test(case))?.pattern.constructor()?;
     let handled = case.branches.iter().filter(|branch| !branch.body.is_failed());
     let handled: FxHashSet<_> = handled.filter_map(|branch| branch.pattern.constructor()).collect();
     let is_lacking = |name| match lack {
         Lack::Constructors(names) => names.contains(&name),
         _ => !handled.contains(&name),
     };
-    let constructors = program.constructor(name)?.0.constructors().iter();
+    let constructors = stop.function.base.siblings(stop.function.key.module, name)?.iter();
     Some(constructors.filter(|constructor| is_lacking(constructor.name)).map(Head::any).collect())
 }
 
-/// One that is not among these.
-fn other_literal(taken: FxHashSet<Head>) -> Option<Vec<Head>> {
-    let candidate = |number: u32| match taken.iter().next()? {
-        Head::Literal(Literal::Int(_)) => Some(Head::Literal(Literal::int(number))),
-        Head::Literal(Literal::Float(_)) => Some(Head::Literal(Literal::float(number.into()))),
-        Head::Literal(Literal::Char(_)) => {
-            Some(Head::Literal(Literal::Char(char::from_u32('a' as u32 + number)?)))
-        }
-        Head::String(_) => Some(Head::String("a".repeat(number as usize))),
-        Head::Constructor(..) => None,
+/// The literals that the subject of a case is known not to be, where the case fails.
+fn literals_taken(case: &Case, way: &Way<'_>) -> Vec<Head> {
+    if !is_test(case) {
+        let literals = case.branches.iter().filter(|branch| branch.pattern.constructor().is_none());
+        return literals.map(|branch| Head::of(&branch.pattern)).collect();
+    }
+    let Some((tested, _)) = comparison(case) else { return Vec::new() };
+    let comparisons = way.iter().map(|(outer, _)| *outer).chain([case]).filter_map(comparison);
+    comparisons.filter(|(var, _)| *var == tested).map(|(_, literal)| literal).collect()
+}
+
+fn variable_for(literal: &Head) -> &'static str {
+    match literal {
+        Head::Literal(Literal::Int(_)) => "n",
+        Head::Literal(Literal::Char(_)) => "c",
+        Head::String(_) => "s",
+        _ => "x",
+    }
+}
+
+/// The string that a case tests a part of, if `code` has it in quotes and not as characters.
+fn written_string(case: &Case, known: &Known, code: &str) -> Option<Var> {
+    let first_character = |case: &Case| match Head::of(&case.branches.first()?.pattern) {
+        Head::Literal(Literal::Char(c)) => Some(c),
+        _ => None,
     };
-    let mut candidates = (0..=taken.len() as u32).filter_map(candidate);
-    candidates.find(|it| !taken.contains(it)).map(|other| vec![other])
+    let (mut string, mut first) = (subject(case), first_character(case));
+    if first.is_some() {
+        string = known.list_with(|head, _| head == string)?.0;
+    }
+    while let Some((list, head)) = known.list_with(|_, tail| tail == string) {
+        (string, first) = (list, Some(known.character(head)?));
+    }
+    (code.contains('"') && !code.contains(&show_char(first?))).then_some(string)
 }
 
 /// Whether the case is an `if` on a computed value, as a guard or a comparison is.

@@ -1,52 +1,74 @@
 //! Finds the call that a site is part of. The source's ``a `div` b`` may be a chain of `apply`s
 //! in FlatCurry, and `even n` has a dictionary among its arguments, each with a site of its own.
 
+use std::rc::Rc;
+
 use korma_base::{QName, Span, prelude};
-use korma_flatcurry::{Body, Comb, CombKind, Expr, FunctionSource};
+use korma_flatcurry::{Body, Comb, CombKind, Expr, FunctionSource, SiteId};
+use rustc_hash::FxHashMap;
 
-use super::trace::Stop;
-use crate::database::Db;
+use crate::Reporter;
+use crate::codebase::FunctionRef;
+use crate::trace::Stop;
 
-pub(super) struct Call {
+/// Those of one function, under each of their sites.
+pub(crate) type Calls = FxHashMap<SiteId, Call>;
+
+#[derive(Clone)]
+pub(crate) struct Call {
     /// `None` if the function is computed.
-    pub(super) callee: Option<QName>,
+    pub(crate) callee: Option<QName>,
     /// All of the call.
-    pub(super) span: Span,
+    pub(crate) span: Span,
     /// One for each argument that the callee gets here; empty for a dictionary.
-    pub(super) arguments: Vec<Span>,
+    pub(crate) arguments: Rc<[Span]>,
     /// The call that this one is an argument of.
-    pub(super) outer: Option<Span>,
+    pub(crate) outer: Option<Span>,
 }
 
 /// The applications around a head, from the outside in, and last the head.
 struct Spine<'a>(&'a Expr);
 
-impl Call {
-    pub(super) fn at(db: &dyn Db, stop: Stop<'_>) -> Option<Call> {
-        let Body::Rule { expr, .. } = &stop.function.function(db)?.body else { return None };
-        let source = stop.function.source(db)?;
-        // Each expression with the written calls that it is an argument of, the nearest first.
-        let mut waiting = vec![(expr, [None; 2])];
-        while let Some((expr, [outer, outermost])) = waiting.pop() {
-            let Some(head) = Spine(expr).combs().last() else {
-                expr.for_each_child(|child| waiting.push((child, [None; 2])));
-                continue;
-            };
-            let calls = if is_dictionary(head) { [outer, outermost] } else { [Some(expr), outer] };
-            if Spine(expr).combs().any(|comb| comb.site == stop.site) {
-                let outer = calls[1].and_then(|outer| Spine(outer).span(source));
-                return Spine(calls[0]?).call(source, outer);
-            }
-            let applications = Spine(expr).combs().filter(|comb| !std::ptr::eq(*comb, head));
-            let arguments =
-                applications.filter_map(|apply| apply.arguments.last()).chain(&head.arguments);
-            waiting.extend(arguments.map(|argument| (argument, calls)));
-        }
-        None
+impl Reporter<'_> {
+    pub(crate) fn call_at(&self, stop: Stop<'_>) -> Option<Call> {
+        stop.is_call().then_some(())?;
+        let mut known = self.calls.borrow_mut();
+        let calls = known.entry(stop.function.key);
+        calls.or_insert_with(|| calls_of(stop.function)).get(&stop.site).cloned()
     }
+}
 
+fn calls_of(function: FunctionRef<'_>) -> Calls {
+    let mut found = Calls::default();
+    let body = function.declaration().map(|it| &it.body);
+    let (Some(Body::Rule { expr, .. }), Some(source)) = (body, function.source()) else {
+        return found;
+    };
+    // Each expression with the written calls that it is an argument of, the nearest first.
+    let mut waiting = vec![(expr, [None; 2])];
+    while let Some((expr, [outer, outermost])) = waiting.pop() {
+        let Some(head) = Spine(expr).combs().last() else {
+            expr.for_each_child(|child| waiting.push((child, [None; 2])));
+            continue;
+        };
+        let calls = if is_dictionary(head) { [outer, outermost] } else { [Some(expr), outer] };
+        let outer = calls[1].and_then(|outer| Spine(outer).span(source));
+        if let Some(call) = calls[0].and_then(|call| Spine(call).call(source, outer)) {
+            for comb in Spine(expr).combs() {
+                found.entry(comb.site).or_insert_with(|| call.clone());
+            }
+        }
+        let applications = Spine(expr).combs().filter(|comb| !std::ptr::eq(*comb, head));
+        let arguments =
+            applications.filter_map(|apply| apply.arguments.last()).chain(&head.arguments);
+        waiting.extend(arguments.map(|argument| (argument, calls)));
+    }
+    found
+}
+
+impl Call {
     /// Whether the function is only named here, to be called elsewhere.
-    pub(super) fn has_no_arguments(&self) -> bool {
+    pub(crate) fn has_no_arguments(&self) -> bool {
         self.arguments.iter().all(|argument| argument.is_empty())
     }
 }

@@ -1,0 +1,76 @@
+//! Where else the warning of a fault may have stood when the user accepted it.
+//!
+//! A fault is blamed further up its chain once the callee is known to be a search or to have a
+//! condition for its value, and further down where a condition merely avoids it. An `allow`
+//! comment or a baseline of version 1 that was written for the other place still counts.
+
+use indexmap::IndexSet;
+use korma_base::QName;
+use korma_infer::Verdict;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::blame::Standard;
+use crate::codebase::FunctionRef;
+use crate::trace::{Stop, Trace};
+use crate::{FunctionKey, ModuleKey, Place, Reporter, Subject};
+
+/// A place, with the operation that holds it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Anchor {
+    pub place: Place,
+    pub operation: QName,
+}
+
+/// The other places of one fault.
+#[derive(Default, PartialEq, Eq)]
+pub struct History {
+    /// Where it is blamed if only the verdicts count.
+    pub by_verdict: IndexSet<Anchor, FxBuildHasher>,
+    /// The steps from it down to what fails.
+    pub below: IndexSet<Anchor, FxBuildHasher>,
+    /// The steps that lead to it, and the definitions of the operations that they lie in.
+    pub above: IndexSet<Anchor, FxBuildHasher>,
+    /// Whether all that is known is its operation, since the proof ran out of steps.
+    pub is_unexplained: bool,
+}
+
+impl Reporter<'_> {
+    /// For each place that the module's operations blame.
+    pub fn histories(&self, module: ModuleKey, subjects: &[Subject]) -> FxHashMap<Place, History> {
+        let mut found: FxHashMap<Place, History> = FxHashMap::default();
+        for subject in subjects {
+            let operation = self.function(FunctionKey { module, name: subject.name });
+            let is_failing =
+                operation.proof().is_some_and(|it| it.branches.verdict == Verdict::Failing);
+            for (trace, cause) in self.failures(operation).traces {
+                let history = found.entry(trace.place()).or_default();
+                if let Some(cause) = cause.filter(|_| is_failing) {
+                    let other = self.trace_by(Standard::Verdict, operation, cause);
+                    history.by_verdict.insert(anchor(other.culprit, other.place()));
+                }
+                self.add_steps(history, &trace);
+            }
+        }
+        found
+    }
+
+    fn add_steps(&self, history: &mut History, trace: &Trace<'_>) {
+        let above = &trace.stops[..trace.blamed.unwrap_or(0)];
+        history.is_unexplained |= trace.blamed.is_none();
+        history.below.extend(trace.below().iter().filter_map(|&stop| self.anchor_of(stop)));
+        history.above.extend(above.iter().filter_map(|&stop| self.anchor_of(stop)));
+        history
+            .above
+            .extend([trace.culprit, trace.operation].map(|it| anchor(it, it.definition())));
+    }
+
+    fn anchor_of(&self, stop: Stop<'_>) -> Option<Anchor> {
+        let place = stop.place().filter(|_| stop.function.is_reported())?;
+        let span = self.call_at(stop).map_or(place.span, |call| call.span);
+        Some(anchor(stop.function.outermost(), Place { span, ..place }))
+    }
+}
+
+fn anchor(operation: FunctionRef<'_>, place: Place) -> Anchor {
+    Anchor { place, operation: operation.qualified_name() }
+}
