@@ -26,7 +26,10 @@ pub(crate) struct Compiled {
 
 pub(crate) fn syntax_options(db: &dyn Db, file: File) -> korma_syntax::Options {
     let literate = file.format(db) == Format::Literate;
-    korma_syntax::Options { literate, defines: db.shared().options.effective_defines() }
+    korma_syntax::Options {
+        literate,
+        defines: korma_project::with_default_system(&db.shared().options.defines),
+    }
 }
 
 #[salsa::tracked(no_eq)]
@@ -100,7 +103,18 @@ pub(crate) fn front_end_findings(db: &dyn Db, module: Module) -> Vec<Finding> {
         .chain(resolved(db, module).iter().flat_map(|phase| &phase.diagnostics))
         .chain(typed(db, module).iter().flat_map(|phase| &phase.diagnostics))
         .chain(&compiled(db, module).diagnostics);
-    diagnostics.map(|diagnostic| Finding::in_module(db, module, diagnostic)).collect()
+    let old_base = module.search_path(db).package_facts(db).and_then(|it| it.old_base.as_ref());
+    let finding = |diagnostic: &Diagnostic| match old_base {
+        Some((major, constraint)) if diagnostic.is_error() => {
+            let note = format!(
+                "the package was written for base {major}.x (`{constraint}`), which the library is \
+                 too new for; `--lib DIR` names another"
+            );
+            Finding::in_module(db, module, &diagnostic.clone().with_note(note))
+        }
+        _ => Finding::in_module(db, module, diagnostic),
+    };
+    diagnostics.map(finding).collect()
 }
 
 /// Whether neither the module nor anything that it imports has an error.

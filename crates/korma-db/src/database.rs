@@ -68,6 +68,11 @@ impl Database {
         &self.shared.activity
     }
 
+    /// Why Z3 was given up, if it was. Verdicts are sound all the same.
+    pub fn solver_trouble(&self) -> Option<String> {
+        self.shared.solver.as_ref()?.trouble()
+    }
+
     /// `None` if a change to a file has cut `work` short. Drop this snapshot then.
     pub fn unless_cancelled<T>(&self, work: impl FnOnce(&Database) -> T) -> Option<T> {
         salsa::Cancelled::catch(AssertUnwindSafe(|| work(self))).ok()

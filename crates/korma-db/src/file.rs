@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use korma_base::{Diagnostic, Span, Symbol};
 use salsa::{Durability, Setter};
@@ -13,7 +13,7 @@ use salsa::{Durability, Setter};
 use crate::database::Db;
 use crate::expression::Appendix;
 use crate::registry::{Registry, lock};
-use crate::{Database, Text, codes};
+use crate::{Database, Format, Text, codes, module_path};
 
 /// A file on disk, in memory or in the built-in library.
 #[salsa::input(debug)]
@@ -30,14 +30,6 @@ pub struct File {
     pub(crate) appendix: Option<Appendix>,
 }
 
-/// What a file's name says that it holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
-    Curry,
-    Literate,
-    FlatCurry,
-}
-
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Contents {
     Missing,
@@ -51,7 +43,25 @@ pub(crate) struct Files {
     built_in: Registry<Symbol, Option<File>>,
     generated: Registry<(PathBuf, String), File>,
     real_folders: Registry<PathBuf, Arc<Path>>,
+    links: OnceLock<Links>,
+    listed: Mutex<BTreeSet<PathBuf>>,
     in_memory: Mutex<BTreeSet<PathBuf>>,
+}
+
+/// Stands for where all links to folders lead, and changes when one leads elsewhere.
+#[salsa::input]
+struct Links {
+    #[returns(copy)]
+    changes: usize,
+}
+
+/// What on the disk the results so far depend on. All paths are absolute.
+#[derive(Clone, Debug)]
+pub struct Footprint {
+    /// The files and folders that were read or looked for, as they were named.
+    pub paths: Vec<PathBuf>,
+    /// The folders whose entries were listed.
+    pub listed: Vec<PathBuf>,
 }
 
 /// What stands for the folder of the built-in library in paths.
@@ -90,23 +100,6 @@ impl File {
     }
 }
 
-impl Format {
-    pub fn of(path: &Path) -> Option<Format> {
-        let extension = path.extension()?;
-        [Format::Curry, Format::Literate, Format::FlatCurry]
-            .into_iter()
-            .find(|format| extension == format.extension())
-    }
-
-    pub(crate) fn extension(self) -> &'static str {
-        match self {
-            Format::Curry => "curry",
-            Format::Literate => "lcurry",
-            Format::FlatCurry => "fcy",
-        }
-    }
-}
-
 impl Database {
     /// Gives the file at `path` this content, whatever the disk has. Like every change, this
     /// cancels the work of all snapshots and waits until they are dropped.
@@ -125,7 +118,7 @@ impl Database {
 
     /// Reads all files again that came from the disk, and says whether one has changed.
     pub fn reload(&mut self) -> bool {
-        let mut changed = false;
+        let mut changed = self.resolve_links_again();
         for file in self.shared().files.on_disk.values() {
             if !lock(&self.shared().files.in_memory).contains(file.location(self)) {
                 changed |= self.update(file, read(file.location(self)));
@@ -142,6 +135,25 @@ impl Database {
         let existing =
             |folder: &Path| folder.ancestors().find(|up| up.is_dir()).map(Path::to_owned);
         folders.into_iter().filter_map(existing).collect()
+    }
+
+    pub fn footprint(&self) -> Footprint {
+        let files = &self.shared().files;
+        let paths = [files.on_disk.keys(), files.real_folders.keys()].concat();
+        Footprint { paths, listed: lock(&files.listed).iter().cloned().collect() }
+    }
+
+    /// Says whether a folder's name now leads to another real one.
+    fn resolve_links_again(&mut self) -> bool {
+        let known = &self.shared().files.real_folders;
+        if known.keys().iter().all(|folder| *real_folder(self, folder) == *resolve_links(folder)) {
+            return false;
+        }
+        // This waits for the snapshots, so none of them can enter an old name again.
+        let (links, changes) = (links(self), links(self).changes(self));
+        korma_base::with_deep_stack(|| links.set_changes(self).to(changes + 1));
+        self.shared().files.real_folders.clear();
+        true
     }
 
     fn update(&mut self, file: File, contents: Contents) -> bool {
@@ -196,6 +208,23 @@ pub(crate) fn file_at(db: &dyn Db, path: &Path) -> File {
     })
 }
 
+/// [`file_at`] for a query, which must run again if the path comes to lead elsewhere.
+pub(crate) fn tracked_file_at(db: &dyn Db, path: &Path) -> File {
+    links(db).changes(db);
+    file_at(db, path)
+}
+
+fn links(db: &dyn Db) -> Links {
+    *db.shared()
+        .files
+        .links
+        .get_or_init(|| Links::builder(0).durability(Durability::MEDIUM).new(db))
+}
+
+pub(crate) fn note_listing(db: &dyn Db, folder: &Path) {
+    lock(&db.shared().files.listed).insert(folder.to_owned());
+}
+
 pub(crate) fn built_in_file(db: &dyn Db, module: Symbol) -> Option<File> {
     db.shared().files.built_in.get_or_create(&module, || {
         let text = korma_stdlib::source(module.as_str())?;
@@ -223,14 +252,6 @@ pub(crate) fn is_built_in(db: &dyn Db, file: File) -> bool {
 pub(crate) fn files_in_memory(db: &dyn Db, folder: &Path) -> Vec<PathBuf> {
     let paths = lock(&db.shared().files.in_memory);
     paths.range(folder.to_owned()..).take_while(|path| path.starts_with(folder)).cloned().collect()
-}
-
-/// `Data/List.fcy` for `Data.List`. `None` if the name, which may come from a `.fcy` file, would
-/// lead out of the folder that the path is joined to.
-pub fn module_path(module: Symbol, extension: &str) -> Option<PathBuf> {
-    let is_plain = |part: &str| !part.is_empty() && !part.contains(['/', '\\', ':', '\0']);
-    let parts = module.as_str().split('.');
-    parts.clone().all(is_plain).then(|| parts.collect::<PathBuf>().with_extension(extension))
 }
 
 pub(crate) fn display_path<'a>(db: &dyn Db, path: &'a Path) -> &'a Path {
@@ -305,19 +326,4 @@ fn read_existing(path: &Path) -> io::Result<Contents> {
     let mut bytes = Vec::with_capacity(metadata.len().min(limit as u64) as usize);
     fs::File::open(path)?.take(limit as u64).read_to_end(&mut bytes)?;
     Ok(Contents::Bytes(bytes.into()))
-}
-
-#[cfg(test)]
-mod tests {
-    use korma_base::sym;
-
-    use super::*;
-
-    #[test]
-    fn a_module_name_cannot_lead_out_of_its_folder() {
-        assert_eq!(module_path(sym!("Data.List"), "fcy"), Some(PathBuf::from("Data/List.fcy")));
-        for name in ["../Up", "/Root", "A..B", ""] {
-            assert_eq!(module_path(Symbol::new(name), "fcy"), None, "{name}");
-        }
-    }
 }

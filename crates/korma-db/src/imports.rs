@@ -2,16 +2,19 @@
 //! import cycle is found before any query could run into it. An import that is missing or part of
 //! a cycle is left out, and the rest of the module is compiled without it.
 
+mod missing;
+
 use indexmap::IndexMap;
-use korma_base::{Diagnostic, Span, Symbol, closest_name, sym};
+use korma_base::{Diagnostic, Span, Symbol, sym};
 use korma_syntax::ast::Ident;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use self::missing::missing;
 use crate::compile::syntax_options;
 use crate::database::Db;
 use crate::file::{decoded, display_path};
-use crate::search::{Source, find, formats};
-use crate::{File, Format, Module, codes, flat_file, module_path, words};
+use crate::search::find;
+use crate::{File, Format, Module, codes, flat_file, words};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Header {
@@ -165,47 +168,6 @@ fn found_imports(db: &dyn Db, module: Module) -> impl Iterator<Item = (Symbol, M
 
 fn implicit(name: Symbol) -> Ident {
     Ident { name, span: Span::default() }
-}
-
-fn missing(db: &dyn Db, importer: Module, Ident { name, span }: Ident) -> Diagnostic {
-    let path = importer.search_path(db);
-    let files: Vec<String> = (formats(importer.source(db).format(db) == Format::FlatCurry).iter())
-        .filter_map(|format| module_path(name, format.extension()))
-        .map(|path| format!("`{}`", path.display()))
-        .collect();
-    let search = format!(
-        "there is no {} in {}",
-        words::list(&files, "or"),
-        words::list(&path.places(db), "or")
-    );
-    let error =
-        |code, why| Diagnostic::error(code, span, format!("cannot find module `{name}`: {why}"));
-    let uninstalled = path.sources(db).filter_map(|source| match source {
-        Source::Uninstalled { name, constraint, package } => Some((name, constraint, package)),
-        _ => None,
-    });
-    let uninstalled: Vec<_> = uninstalled.collect();
-    if let Some((.., package)) = uninstalled.first() {
-        let names: Vec<String> = uninstalled.iter().map(|(name, ..)| format!("`{name}`")).collect();
-        let (names, package) = (words::list(&names, "and"), display_path(db, package).display());
-        let why = match uninstalled.len() {
-            1 => format!("the dependency {names} is not installed; run `cypm install`"),
-            _ => format!("the dependencies {names} are not installed; run `cypm install`"),
-        };
-        let wanted = uninstalled.iter().map(|(name, constraint, _)| format!("{name} {constraint}"));
-        return error(codes::MISSING_DEPENDENCY, why)
-            .with_note(search)
-            .with_note(format!("wanted: {}", wanted.collect::<Vec<_>>().join("; ")))
-            .with_help(format!("run `cypm install` in `{package}`"));
-    }
-    let library = korma_stdlib::modules().map(Symbol::new);
-    let in_library =
-        library.filter(|known| known.as_str().rsplit('.').next() == Some(name.as_str()));
-    let meant = closest_name(name, korma_stdlib::modules().map(Symbol::new));
-    error(codes::MISSING_MODULE, search).with_help(match in_library.min().or(meant) {
-        Some(meant) => format!("did you mean `{meant}`?"),
-        None => "name the folder that holds it with `-i DIR`, or in `CURRYPATH`".to_owned(),
-    })
 }
 
 fn misnamed(db: &dyn Db, file: File, Ident { name, span }: Ident) -> Diagnostic {

@@ -51,8 +51,6 @@ pub enum Method {
     Paper,
 }
 
-const CURRY_SYSTEMS: [&str; 4] = ["__PAKCS__", "__KICS2__", "__KMCC__", "__CURRY2GO__"];
-
 impl Options {
     /// The default, with `CURRYPATH` and the home folder taken from the environment.
     pub fn from_environment() -> Options {
@@ -73,14 +71,6 @@ impl Options {
             codes::WRONG_CONDITION => self.method == Method::Precise,
             _ => self.lints || !korma_resolve::codes::LINTS.contains(&code),
         }
-    }
-
-    pub(crate) fn effective_defines(&self) -> Vec<(String, i64)> {
-        let mut defines = self.defines.clone();
-        if !defines.iter().any(|(name, _)| CURRY_SYSTEMS.contains(&name.as_str())) {
-            defines.push(("__PAKCS__".to_owned(), 310));
-        }
-        defines
     }
 }
 

@@ -1,23 +1,20 @@
 //! From the paths that a user names to modules, each with its search path. This lists folders, so
 //! it is no query: it runs again for every check.
 
-mod dependencies;
-mod manifest;
-mod version;
-mod walk;
+mod disk;
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use korma_base::{Diagnostic, Symbol};
+use korma_base::{Diagnostic, Span, Symbol};
+use korma_project::{Files, Lookup, Problem, Settings, source_root};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::manifest::Package;
-use crate::file::{Contents, absolute, file_at, real_folder};
-use crate::imports::header;
-use crate::search::{Layer, SearchPath, Source, locate};
-use crate::{Database, Error, File, Format, Module};
+use crate::database::Db;
+use crate::file::{Contents, absolute, decoded, file_at, real_folder};
+use crate::imports::{header, module_name};
+use crate::search::{SearchPath, locate};
+use crate::{Database, Error, File, Format, Module, Options, codes};
 
 /// The modules that a command is about.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -26,8 +23,6 @@ pub struct Selection {
     pub targets: Vec<Target>,
     /// What is wrong with the folders and package descriptions on the way.
     pub problems: Vec<(File, Diagnostic)>,
-    /// The folders whose entries were listed.
-    pub folders: BTreeSet<PathBuf>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,8 +52,32 @@ impl Database {
     }
 }
 
+impl Module {
+    /// Whether other packages may import it: all may, unless its package lists `exportedModules`.
+    pub(crate) fn is_exported_by_package(self, db: &dyn Db) -> bool {
+        let facts = self.search_path(db).package_facts(db);
+        facts.is_none_or(|facts| facts.exports(module_name(db, self.source(db))))
+    }
+}
+
+impl Options {
+    /// Names the Curry system, if none is named and all `paths` lie in packages that are not for
+    /// the default one. Gives the definition that it has added.
+    pub fn adopt_system_of(&mut self, paths: &[impl AsRef<Path>]) -> Option<(String, i64)> {
+        let db = Database::new(Options { smt: false, ..self.clone() }).ok()?;
+        let lookup = lookup(&db);
+        let mut wanted = paths.iter().map(|it| lookup.system_for(&real_folder(&db, it.as_ref())));
+        let define = wanted.next()??;
+        wanted.all(|other| other.is_some_and(|(symbol, _)| symbol == define.0)).then(|| {
+            self.defines.push(define.clone());
+            define
+        })
+    }
+}
+
 struct Selector<'db> {
     db: &'db Database,
+    lookup: Lookup<'db>,
     search_paths: FxHashMap<Arc<Path>, SearchPath>,
     selection: Selection,
 }
@@ -72,13 +91,13 @@ struct Named {
 
 impl<'db> Selector<'db> {
     fn new(db: &'db Database) -> Selector<'db> {
-        Selector { db, search_paths: FxHashMap::default(), selection: Selection::default() }
+        let (search_paths, selection) = Default::default();
+        Selector { db, lookup: lookup(db), search_paths, selection }
     }
 
     fn expand(&mut self, path: &Path) -> Result<Vec<Named>, Error> {
         let db = self.db;
-        let full = absolute(db, path);
-        if full.is_dir() || walk::is_folder_in_memory(db, &full) {
+        if db.is_folder(path) {
             // A folder without modules may stand beside the module of its name.
             return self
                 .expand_folder(path)
@@ -95,12 +114,11 @@ impl<'db> Selector<'db> {
     }
 
     fn expand_folder(&mut self, folder: &Path) -> Result<Vec<Named>, Error> {
-        let found = walk::modules_under(self.db, folder);
+        let found = self.lookup.modules_under(folder);
         if found.paths.is_empty() {
             return Err(Error::NothingToCheck(folder.to_owned()));
         }
-        self.selection.problems.extend(found.problems);
-        self.selection.folders.extend(found.folders.iter().map(|folder| folder.to_path_buf()));
+        self.report(found.problems);
         let named = |path: &PathBuf| Named {
             file: file_at(self.db, path),
             path: path.strip_prefix(".").unwrap_or(path).to_owned(),
@@ -148,35 +166,50 @@ impl<'db> Selector<'db> {
         if let Some(&known) = self.search_paths.get(&root) {
             return known;
         }
-        let (db, options) = (self.db, self.db.options());
-        let folders = |paths: &[PathBuf]| -> Layer {
-            paths.iter().map(|path| Source::Folder(real_folder(db, path))).collect()
-        };
-        let library = options.library.as_ref().map(|path| Source::Folder(real_folder(db, path)));
-        let mut layers = vec![vec![Source::Folder(root.clone())], folders(&options.import_folders)];
-        if let Some(package) = self.package_around(&root) {
-            layers.push(package.sources(db).collect());
-            layers.push(dependencies::dependency_sources(db, &package));
-        }
-        layers.push(folders(&options.curry_path));
-        layers.push(vec![library.unwrap_or(Source::BuiltIn)]);
-        let search_path = SearchPath::of(db, layers);
+        let (layers, problem) = self.lookup.search_path(&root);
+        self.report(problem);
+        let search_path = SearchPath::of(self.db, layers);
         self.search_paths.insert(root, search_path);
         search_path
     }
 
-    fn package_around(&mut self, folder: &Path) -> Option<Package<'db>> {
-        let package = folder.ancestors().find_map(|up| Package::at(self.db, up))?;
-        let problem = package.error.map(|error| (package.file, error.clone()));
-        self.selection
-            .problems
-            .extend(problem.filter(|new| !self.selection.problems.contains(new)));
-        Some(package)
+    fn report(&mut self, problems: impl IntoIterator<Item = Problem>) {
+        for located in problems.into_iter().filter_map(|problem| locate_problem(self.db, problem)) {
+            if !self.selection.problems.contains(&located) {
+                self.selection.problems.push(located);
+            }
+        }
     }
 }
 
-/// `src` for module `Data.List` in `src/Data/List.curry`.
-fn source_root(file: &Path, module: Symbol) -> Option<&Path> {
-    let mut folders = module.as_str().rsplit('.').skip(1);
-    folders.try_fold(file.parent()?, |root, name| root.parent().filter(|_| root.ends_with(name)))
+fn lookup(db: &Database) -> Lookup<'_> {
+    let options = db.options();
+    let settings = Settings {
+        library: options.library.as_deref(),
+        import_folders: &options.import_folders,
+        curry_path: &options.curry_path,
+        home: options.home.as_deref(),
+        defines: &options.defines,
+    };
+    Lookup::new(db, settings)
+}
+
+fn locate_problem(db: &Database, problem: Problem) -> Option<(File, Diagnostic)> {
+    Some(match problem {
+        Problem::UnreadableFolder { path, reason } => {
+            let message = format!("cannot read this folder: {reason}");
+            (file_at(db, &path), Diagnostic::error(codes::UNREADABLE, Span::default(), message))
+        }
+        Problem::UnreadableManifest(path) => {
+            let file = file_at(db, &path);
+            (file, decoded(db, file).1.clone()?)
+        }
+        Problem::InvalidManifest { path, offset, reason } => {
+            let (file, start) = (file_at(db, &path), offset as u32);
+            let text = file.text(db);
+            let span = Span { start, end: text.line_span(text.line_of(start)).end.max(start) };
+            let message = format!("cannot understand this package description: {reason}");
+            (file, Diagnostic::error(codes::INVALID_PACKAGE, span, message))
+        }
+    })
 }

@@ -21,6 +21,17 @@ impl<K: Hash + Eq, V: Clone> Registry<K, V> {
         lock(&self.0).entry(key.to_owned()).or_insert(value).clone()
     }
 
+    pub(crate) fn keys(&self) -> Vec<K>
+    where
+        K: Clone,
+    {
+        lock(&self.0).keys().cloned().collect()
+    }
+
+    pub(crate) fn clear(&self) {
+        lock(&self.0).clear();
+    }
+
     pub(crate) fn values(&self) -> Vec<V> {
         lock(&self.0).values().cloned().collect()
     }

@@ -5,14 +5,13 @@
 //! project. So a module that is found in a later layer of the path gets only the rest of the path
 //! as its own, unless an earlier layer has something to say about what it imports.
 
-use std::path::Path;
-use std::sync::Arc;
-
 use korma_base::Symbol;
+use korma_project::PackageFacts;
+pub(crate) use korma_project::{Layer, Source};
 use salsa::Durability;
 
 use crate::database::Db;
-use crate::file::{built_in_file, display_path, file_at};
+use crate::file::{built_in_file, display_path, generated_file, tracked_file_at};
 use crate::imports::{closure, direct_imports};
 use crate::{File, Format, Module, module_path};
 
@@ -22,21 +21,6 @@ pub struct SearchPath {
     layer: Layer,
     #[returns(copy)]
     rest: Option<SearchPath>,
-}
-
-pub(crate) type Layer = Vec<Source>;
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Source {
-    Folder(Arc<Path>),
-    Generated(Symbol, File),
-    BuiltIn,
-    /// Has no modules, but may be why one is missing.
-    Uninstalled {
-        name: String,
-        constraint: String,
-        package: Arc<Path>,
-    },
 }
 
 impl SearchPath {
@@ -55,6 +39,12 @@ impl SearchPath {
         self.suffixes(db).flat_map(|suffix| suffix.layer(db))
     }
 
+    /// What the description of its package says of a module with this path.
+    pub(crate) fn package_facts(self, db: &dyn Db) -> Option<&PackageFacts> {
+        self.sources(db)
+            .find_map(|it| if let Source::Facts(facts) = it { Some(facts) } else { None })
+    }
+
     /// Where modules are looked for, in words.
     pub(crate) fn places(self, db: &dyn Db) -> Vec<String> {
         let mut places = Vec::new();
@@ -62,7 +52,9 @@ impl SearchPath {
             let place = match source {
                 Source::Folder(folder) => format!("`{}`", display_path(db, folder).display()),
                 Source::BuiltIn => "the built-in library".to_owned(),
-                Source::Generated(..) | Source::Uninstalled { .. } => continue,
+                Source::Generated { .. } | Source::Uninstalled { .. } | Source::Facts(_) => {
+                    continue;
+                }
             };
             if !places.contains(&place) {
                 places.push(place);
@@ -116,12 +108,14 @@ pub(crate) fn locate(
     let formats = formats(wants_flat);
     let here = path.layer(db).iter().find_map(|source| match source {
         Source::Folder(folder) => formats.iter().find_map(|format| {
-            let file = file_at(db, &folder.join(module_path(name, format.extension())?));
+            let file = tracked_file_at(db, &folder.join(module_path(name, format.extension())?));
             file.exists(db).then_some(file)
         }),
-        Source::Generated(generated, file) => (*generated == name).then_some(*file),
+        Source::Generated { module, path, text } => {
+            (*module == name).then(|| generated_file(db, path.clone(), text.clone()))
+        }
         Source::BuiltIn => built_in_file(db, name),
-        Source::Uninstalled { .. } => None,
+        Source::Uninstalled { .. } | Source::Facts(_) => None,
     });
     here.map(|file| (file, path)).or_else(|| locate(db, path.rest(db)?, name, wants_flat))
 }

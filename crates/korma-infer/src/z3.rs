@@ -1,9 +1,11 @@
 //! Z3 as a [`Solver`]. This is the only part of the crate that does I/O, and only if it is asked for.
 
-use std::sync::mpsc::{self, Sender};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 use std::{fmt, io, thread};
-
-use easy_smt::{Context, ContextBuilder, Response};
 
 use crate::precise::Solver;
 
@@ -11,11 +13,25 @@ use crate::precise::Solver;
 const RESOURCE_LIMIT: u32 = 2_000_000;
 const MOST_MEGABYTES: u32 = 1024;
 
-type Request = (Vec<String>, Sender<bool>);
+/// Many times what the resource limit takes, so only a process that hangs gets this far.
+const PATIENCE: Duration = Duration::from_secs(15);
+const MOST_DEATHS_IN_A_ROW: usize = 3;
+const LONGEST_ANSWER: u64 = 4096;
 
-/// One long-lived `z3` process, which all threads share. It is started again if it dies.
+/// One long-lived `z3` process, which all threads share. It is started again if it dies. One that
+/// hangs or keeps dying is given up, and refutes nothing from then on.
 pub struct Z3 {
-    requests: Sender<Request>,
+    program: String,
+    patience: Duration,
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+struct State {
+    process: Option<Process>,
+    deaths_in_a_row: usize,
+    /// Why it was given up.
+    trouble: Option<String>,
 }
 
 #[derive(Debug)]
@@ -27,32 +43,55 @@ pub struct Z3Error {
 impl Z3 {
     /// Starts the `z3` on the search path.
     pub fn start() -> Result<Z3, Z3Error> {
-        Z3::start_program("z3")
+        Z3::start_program("z3", PATIENCE)
     }
 
-    pub fn start_program(program: &str) -> Result<Z3, Z3Error> {
-        let (requests, incoming) = mpsc::channel();
-        let (report, started) = mpsc::channel();
-        let name = program.to_owned();
-        // A context cannot move between threads, so one thread owns it.
-        let server = thread::Builder::new().name("z3".into()).spawn(move || match launch(&name) {
-            Ok(context) => {
-                _ = report.send(Ok(()));
-                serve(&name, context, incoming);
+    /// Why it was given up, if it was.
+    pub fn trouble(&self) -> Option<String> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner).trouble.clone()
+    }
+
+    fn start_program(program: &str, patience: Duration) -> Result<Z3, Z3Error> {
+        let program = program.to_owned();
+        match Process::start(&program, patience) {
+            Ok(process) => {
+                let state = Mutex::new(State { process: Some(process), ..State::default() });
+                Ok(Z3 { program, patience, state })
             }
-            Err(error) => _ = report.send(Err(error)),
-        });
-        let outcome = server.and_then(|_| started.recv().map_err(io::Error::other)?);
-        outcome
-            .map(|()| Z3 { requests })
-            .map_err(|cause| Z3Error { program: program.to_owned(), cause })
+            Err(cause) => Err(Z3Error { program, cause }),
+        }
     }
 }
 
 impl Solver for Z3 {
     fn refutes(&self, commands: &[String]) -> bool {
-        let (reply, answer) = mpsc::channel();
-        self.requests.send((commands.to_vec(), reply)).is_ok() && answer.recv() == Ok(true)
+        let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        if state.trouble.is_some() {
+            return false;
+        }
+        let start = || Process::start(&self.program, self.patience);
+        let answer = state.process.take().map_or_else(start, Ok).and_then(|process| {
+            let is_refuted = process.refutes(commands)?;
+            state.process = Some(process);
+            Ok(is_refuted)
+        });
+        let program = &self.program;
+        match &answer {
+            Ok(_) => state.deaths_in_a_row = 0,
+            Err(error) if error.kind() == io::ErrorKind::InvalidInput => {}
+            Err(error) if error.kind() == io::ErrorKind::TimedOut => {
+                state.trouble = Some(format!("`{program}` was given up: {error}"));
+            }
+            Err(error) => {
+                state.deaths_in_a_row += 1;
+                state.trouble = (state.deaths_in_a_row >= MOST_DEATHS_IN_A_ROW).then(|| {
+                    format!(
+                        "`{program}` was given up: {error}, {MOST_DEATHS_IN_A_ROW} times in a row"
+                    )
+                });
+            }
+        }
+        answer.unwrap_or(false)
     }
 }
 
@@ -73,32 +112,78 @@ impl fmt::Display for Z3Error {
 
 impl std::error::Error for Z3Error {}
 
-fn launch(program: &str) -> io::Result<Context> {
-    let arguments = ["-smt2".to_owned(), "-in".to_owned(), format!("-memory:{MOST_MEGABYTES}")];
-    ContextBuilder::new().solver(program).solver_args(arguments).build()
+/// Its pipes belong to a thread, since writing to them can block as well as reading.
+struct Process {
+    child: Child,
+    commands: Sender<String>,
+    answers: Receiver<String>,
+    patience: Duration,
 }
 
-fn serve(program: &str, context: Context, requests: mpsc::Receiver<Request>) {
-    let mut running = Some(context);
-    for (commands, reply) in requests {
-        running = running.or_else(|| launch(program).ok());
-        let response = running.as_mut().and_then(|context| ask(context, &commands).ok());
-        running = running.filter(|_| response.is_some());
-        _ = reply.send(response == Some(Response::Unsat));
+impl Process {
+    fn start(program: &str, patience: Duration) -> io::Result<Process> {
+        let mut command = Command::new(program);
+        command.args(["-smt2", "-in", &format!("-memory:{MOST_MEGABYTES}")]);
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
+        let mut child = command.spawn()?;
+        let pipes = child.stdin.take().zip(child.stdout.take());
+        let ((commands, to_write), (read, answers)) = (mpsc::channel(), mpsc::channel());
+        let process = Process { child, commands, answers, patience };
+        let talk = move || relay(pipes?, &to_write, &read);
+        thread::Builder::new().name("z3".into()).spawn(talk)?;
+        process.ask("(set-option :print-success true)", &["success"], Instant::now() + patience)?;
+        Ok(process)
     }
-}
 
-/// Each query starts from a reset, so that its answer does not depend on those before it.
-fn ask(context: &mut Context, commands: &[String]) -> io::Result<Response> {
-    let preamble = ["(reset)".to_owned(), format!("(set-option :rlimit {RESOURCE_LIMIT})")];
-    for command in preamble.iter().chain(commands) {
-        context.raw_send(context.atom(command.as_str()))?;
-        let answer = context.raw_recv()?;
-        if answer != context.atoms().success {
-            return Err(io::Error::other(context.display(answer).to_string()));
+    /// Each query starts from a reset, so that its answer does not depend on those before it.
+    fn refutes(&self, commands: &[String]) -> io::Result<bool> {
+        let deadline = Instant::now() + self.patience;
+        let preamble = ["(reset)".to_owned(), format!("(set-option :rlimit {RESOURCE_LIMIT})")];
+        for command in preamble.iter().chain(commands) {
+            self.ask(command, &["success"], deadline)?;
+        }
+        Ok(self.ask("(check-sat)", &["sat", "unsat", "unknown"], deadline)? == "unsat")
+    }
+
+    /// Fails with `InvalidInput` if Z3 refuses the command.
+    fn ask(&self, command: &str, expected: &[&str], deadline: Instant) -> io::Result<String> {
+        _ = self.commands.send(format!("{command}\n"));
+        match self.answers.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
+            Ok(answer) if expected.contains(&answer.as_str()) => Ok(answer),
+            Ok(answer) if answer.starts_with("(error") => {
+                Err(io::Error::new(io::ErrorKind::InvalidInput, answer))
+            }
+            Ok(_) => Err(io::Error::other("it gave an answer that is not SMT-LIB")),
+            Err(RecvTimeoutError::Disconnected) => Err(io::Error::other("it ended unasked")),
+            Err(RecvTimeoutError::Timeout) => {
+                let reason = format!("it did not answer within {:?}", self.patience);
+                Err(io::Error::new(io::ErrorKind::TimedOut, reason))
+            }
         }
     }
-    context.check()
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        _ = self.child.kill();
+        _ = self.child.wait();
+    }
+}
+
+/// Gives one line of the output for each command, until either side has gone.
+fn relay(
+    (mut input, output): (impl Write, impl Read),
+    commands: &Receiver<String>,
+    answers: &Sender<String>,
+) -> Option<()> {
+    let mut output = BufReader::new(output);
+    for command in commands {
+        input.write_all(command.as_bytes()).ok()?;
+        let mut line = String::new();
+        output.by_ref().take(LONGEST_ANSWER).read_line(&mut line).ok().filter(|&read| read > 0)?;
+        answers.send(line.trim().to_owned()).ok()?;
+    }
+    Some(())
 }
 
 #[cfg(test)]
@@ -110,15 +195,17 @@ mod tests {
     }
 
     #[test]
-    fn only_unsat_refutes_and_a_bad_query_does_no_harm() {
+    fn only_unsat_refutes_and_bad_queries_do_no_harm() {
         let z3 = Z3::start().unwrap();
-        let answers = ["(< (* x x) 0)", "(> x 0)", "(< y y)", "(< x x)"].map(|it| refutes(&z3, it));
-        assert_eq!(answers, [true, false, false, true]);
+        let bad = "(< y y)";
+        let queries = ["(< (* x x) 0)", "(> x 0)", bad, bad, bad, "(< x x)"];
+        assert_eq!(queries.map(|it| refutes(&z3, it)), [true, false, false, false, false, true]);
+        assert_eq!(z3.trouble(), None);
     }
 
     #[test]
     fn a_missing_program_is_named() {
-        let error = Z3::start_program("no-such-solver").err().unwrap().to_string();
+        let error = Z3::start_program("no-such-solver", PATIENCE).err().unwrap().to_string();
         assert!(error.starts_with("`no-such-solver` is not on the PATH"), "{error}");
     }
 }

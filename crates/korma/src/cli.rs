@@ -6,6 +6,7 @@ mod check;
 mod compile;
 mod eval;
 mod explain;
+mod interrupt;
 mod output;
 mod progress;
 mod render;
@@ -14,6 +15,7 @@ mod watch;
 
 use std::io;
 use std::mem::ManuallyDrop;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
@@ -52,12 +54,18 @@ impl Status {
 
 fn run(command: Command) -> Result<Status> {
     match command {
-        Command::Check(check) => in_session(&check.common, |session| check::run(session, &check)),
-        Command::Types(types) => in_session(&types.common, |session| types::run(session, &types)),
-        Command::Compile(compile) => {
-            in_session(&compile.common, |session| compile::run(session, &compile))
+        Command::Check(it) => {
+            in_session(&it.common, &it.inputs.paths, |session| check::run(session, &it))
         }
-        Command::Eval(eval) => in_session(&eval.common, |session| eval::run(session, &eval)),
+        Command::Types(it) => {
+            in_session(&it.common, &it.inputs.paths, |session| types::run(session, &it))
+        }
+        Command::Compile(it) => {
+            in_session(&it.common, &it.inputs.paths, |session| compile::run(session, &it))
+        }
+        Command::Eval(it) => in_session(&it.common, std::slice::from_ref(&it.file), |session| {
+            eval::run(session, &it)
+        }),
         Command::Lsp { common, .. } => {
             let ending = korma_lsp::serve(common.options(), io::stdin(), io::stdout())?;
             // The protocol asks for status 1 if the client leaves without `shutdown`.
@@ -75,16 +83,30 @@ fn run(command: Command) -> Result<Status> {
 
 fn in_session(
     common: &Common,
+    paths: &[PathBuf],
     work: impl FnOnce(&mut Session) -> Result<Status>,
 ) -> Result<Status> {
+    let mut options = common.options();
+    if let Some((symbol, release)) = options.adopt_system_of(paths) {
+        output::remark(&format!(
+            "note: the package is not for PAKCS; taking `-D {symbol}={release}`"
+        ));
+    }
     // The system frees the memory much faster than dropping would.
-    let mut session = ManuallyDrop::new(Session::new(common.options())?);
+    let mut session = ManuallyDrop::new(Session::new(options)?);
     let start = std::time::Instant::now();
     let status = work(&mut session)?;
+    mention_solver(&session);
     if common.timings {
         _ = progress::write_timings(session.db.activity(), start.elapsed(), &mut io::stderr());
     }
     Ok(status)
+}
+
+fn mention_solver(session: &Session) {
+    if let Some(trouble) = session.db.solver_trouble() {
+        output::remark(&format!("warning: {trouble}; what only it could prove stays unproved"));
+    }
 }
 
 fn complain(error: &anyhow::Error) {

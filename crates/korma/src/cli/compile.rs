@@ -7,8 +7,8 @@ use korma_db::{Database, Selection, Target, module_path};
 use rustc_hash::FxHashMap;
 
 use super::arguments::Compile;
-use super::output::{self, Stream, replace_file};
-use super::{Status, progress, render};
+use super::output::{self, Draft, Stream};
+use super::{Status, interrupt, progress, render};
 use crate::report::Locator;
 use crate::{Report, Session};
 
@@ -21,7 +21,11 @@ pub(super) fn run(session: &Session, compile: &Compile) -> Result<Status> {
     match compile.output.as_deref().filter(|_| !compile.pretty) {
         Some(folder) => {
             refuse_twins(db, &complete)?;
-            let written = db.map_in_parallel(&complete, |db, target| write(db, target, folder));
+            let written = interrupt::put_off(|is_interrupted| {
+                db.map_in_parallel(&complete, |db, target| {
+                    if is_interrupted() { Ok(()) } else { write(db, target, folder) }
+                })
+            })?;
             render::report(&report, &compile.common, Stream::Output)?;
             written.into_iter().collect::<Result<()>>()?;
         }
@@ -54,11 +58,14 @@ fn refuse_twins(db: &Database, targets: &[&Target]) -> Result<()> {
     Ok(())
 }
 
+/// Both files are written before either is put in place, and a `.fcy` file never stands alone.
 fn write(db: &Database, target: &Target, folder: &Path) -> Result<()> {
     let (module, program) = (target.module.flatcurry(db), target.module.program(db));
     let path = module_path(module.name, "fcy")
         .ok_or_else(|| anyhow!("no file can be named after module `{}`", module.name))?;
     let path = folder.join(path);
-    replace_file(&path, |out| korma_flatcurry::write_fcy(module, &program, out))?;
-    replace_file(&path.with_extension("fint"), |out| korma_flatcurry::write_fint(module, out))
+    let code = Draft::write(&path, |out| korma_flatcurry::write_fcy(module, &program, out))?;
+    let interface = path.with_extension("fint");
+    Draft::write(&interface, |out| korma_flatcurry::write_fint(module, out))?.put_in_place()?;
+    code.put_in_place()
 }

@@ -8,6 +8,7 @@ use std::path::Path;
 use anyhow::{Result, anyhow};
 use clap::ColorChoice;
 use korma_db::describe_io_error;
+use tempfile::NamedTempFile;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Stream {
@@ -88,19 +89,40 @@ pub(super) fn replace_file(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
-    let attempt = || -> io::Result<()> {
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-        let folder = folder.unwrap_or(Path::new("."));
-        fs::create_dir_all(folder)?;
-        // A plain temporary file would be private to its owner.
-        let draft = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
-        let mut buffer = BufWriter::with_capacity(BUFFER_BYTES, draft.as_file());
-        write(&mut buffer)?;
-        buffer.into_inner()?;
-        draft.persist(path)?;
-        Ok(())
-    };
-    attempt().map_err(|error| {
-        anyhow!("cannot write `{}`: {}", path.display(), describe_io_error(&error))
-    })
+    Draft::write(path, write)?.put_in_place()
+}
+
+/// The next content of a file, in a temporary one beside it. Dropping it removes that.
+pub(super) struct Draft<'a> {
+    path: &'a Path,
+    file: NamedTempFile,
+}
+
+impl<'a> Draft<'a> {
+    pub(super) fn write(
+        path: &'a Path,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<Draft<'a>> {
+        let attempt = || -> io::Result<NamedTempFile> {
+            let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+            let folder = folder.unwrap_or(Path::new("."));
+            fs::create_dir_all(folder)?;
+            // A plain temporary file would be private to its owner.
+            let file =
+                tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
+            let mut buffer = BufWriter::with_capacity(BUFFER_BYTES, file.as_file());
+            write(&mut buffer)?;
+            buffer.into_inner()?;
+            Ok(file)
+        };
+        attempt().map(|file| Draft { path, file }).map_err(|error| cannot_write(path, &error))
+    }
+
+    pub(super) fn put_in_place(self) -> Result<()> {
+        self.file.persist(self.path).map(drop).map_err(|it| cannot_write(self.path, &it.error))
+    }
+}
+
+fn cannot_write(path: &Path, error: &io::Error) -> anyhow::Error {
+    anyhow!("cannot write `{}`: {}", path.display(), describe_io_error(error))
 }

@@ -1,93 +1,52 @@
 //! `korma check --watch`
 
-use std::collections::BTreeSet;
-use std::path::PathBuf;
-use std::sync::mpsc::{self, Receiver};
-use std::time::Duration;
+use std::sync::mpsc;
+use std::{fs, path, thread};
 
 use anyhow::{Result, anyhow};
 use korma_db::Selection;
-use notify::{Event, RecommendedWatcher, RecursiveMode, Watcher};
+use korma_watch::{SETTLING_TIME, Watcher};
 
 use super::arguments::{Check, Format};
 use super::output::{self, Stream};
-use super::{Status, check, complain};
+use super::{Status, check, complain, mention_solver};
 use crate::Session;
 
-/// Editors save in several steps.
-const SETTLING_TIME: Duration = Duration::from_millis(30);
+const CLEAR_SCREEN: &[u8] = b"\x1b[2J\x1b[H";
 
 /// An event only says that it is worth looking. What has changed is found by reading all again.
 pub(super) fn run(session: &mut Session, check: &Check, selection: Selection) -> Result<Status> {
-    let mut folders = Folders::new()?;
-    let mut selection = Ok(selection);
+    let (sender, events) = mpsc::channel();
+    let mut watcher = Watcher::new(move || _ = sender.send(()));
+    let baseline = check.baseline.as_deref().map(path::absolute).transpose()?;
+    // Opening a named pipe would wait for a writer.
+    let read_baseline = || fs::read(baseline.as_ref().filter(|path| path.is_file())?).ok();
+    let mut inputs = (Ok(selection), read_baseline());
     loop {
-        match &selection {
-            Ok(selection) => _ = check::run_once(session, check, selection)?,
-            Err(error) => complain(&anyhow!("{error}")),
+        // What keeps this check from running may be mended before the next.
+        let selection = inputs.0.as_ref().map_err(|error| anyhow!("{error}"));
+        if let Err(error) = selection.and_then(|it| check::run_once(session, check, it)) {
+            complain(&error);
         }
+        mention_solver(session);
         output::remark("Watching for changes; Ctrl-C ends this.");
         loop {
-            let listed = selection.iter().flat_map(|selection| selection.folders.iter().cloned());
-            // What happened in a folder before it was watched has sent no event.
-            if !folders.watch(listed.chain(session.db.visited_folders()).collect())? {
-                folders.wait()?;
+            let mut footprint = session.db.footprint();
+            footprint.paths.extend(baseline.clone());
+            let is_look_due = watcher.watch(&footprint.paths, &footprint.listed);
+            if !is_look_due.map_err(|error| anyhow!("cannot watch files: {error}"))? {
+                events.recv()?;
+                thread::sleep(SETTLING_TIME);
+                events.try_iter().for_each(drop);
             }
             let has_changed = session.reload();
-            let previous =
-                std::mem::replace(&mut selection, session.db.select(&check.inputs.paths));
-            if has_changed || selection != previous {
+            let current = (session.db.select(&check.inputs.paths), read_baseline());
+            if std::mem::replace(&mut inputs, current) != inputs || has_changed {
                 break;
             }
         }
         if check.common.format == Format::Human && Stream::Output.is_terminal() {
             Stream::Output.write(|out| out.write_all(CLEAR_SCREEN))?;
         }
-    }
-}
-
-const CLEAR_SCREEN: &[u8] = b"\x1b[2J\x1b[H";
-
-struct Folders {
-    watcher: RecommendedWatcher,
-    /// For each event: whether a folder may have lost its watch.
-    events: Receiver<bool>,
-    watched: BTreeSet<PathBuf>,
-}
-
-impl Folders {
-    fn new() -> Result<Folders> {
-        let (sender, events) = mpsc::channel();
-        let watcher =
-            notify::recommended_watcher(move |event: notify::Result<Event>| match event {
-                Ok(event) if event.kind.is_access() => {}
-                Ok(event) => _ = sender.send(event.kind.is_remove()),
-                Err(_) => _ = sender.send(true),
-            });
-        let watcher = watcher.map_err(|error| anyhow!("cannot watch files: {error}"))?;
-        Ok(Folders { watcher, events, watched: BTreeSet::new() })
-    }
-
-    /// Says whether one of the folders is new.
-    fn watch(&mut self, folders: BTreeSet<PathBuf>) -> Result<bool> {
-        for folder in folders.difference(&self.watched) {
-            if let Err(error) = self.watcher.watch(folder, RecursiveMode::NonRecursive)
-                && matches!(error.kind, notify::ErrorKind::MaxFilesWatch)
-            {
-                return Err(anyhow!("cannot watch `{}`: {error}", folder.display()));
-            }
-        }
-        let has_new = !folders.is_subset(&self.watched);
-        self.watched = folders;
-        Ok(has_new)
-    }
-
-    fn wait(&mut self) -> Result<()> {
-        let first = self.events.recv().map_err(|_| anyhow!("the file watcher has stopped"))?;
-        std::thread::sleep(SETTLING_TIME);
-        if self.events.try_iter().fold(first, |any, lost| any | lost) {
-            self.watched.clear();
-        }
-        Ok(())
     }
 }

@@ -2,14 +2,18 @@
 
 /// Pre-releases sort before their release.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Version {
-    numbers: [u64; 3],
+pub(crate) struct Version {
+    pub numbers: [u64; 3],
     is_release: bool,
     pre_release: String,
 }
 
 impl Version {
-    pub(super) fn parse(text: &str) -> Option<Version> {
+    pub(crate) fn release(numbers: [u64; 3]) -> Version {
+        Version { numbers, is_release: true, pre_release: String::new() }
+    }
+
+    pub(crate) fn parse(text: &str) -> Option<Version> {
         let (numbers, pre_release) = text.trim().split_once('-').unwrap_or((text.trim(), ""));
         let numbers: Option<Vec<u64>> = numbers.split('.').map(|part| part.parse().ok()).collect();
         Some(Version {
@@ -20,7 +24,7 @@ impl Version {
     }
 
     /// A comparison that cannot be read holds, since CPM has the last word on manifests.
-    pub(super) fn meets(&self, constraint: &str) -> bool {
+    pub(crate) fn meets(&self, constraint: &str) -> bool {
         constraint.split("||").any(|all| all.split(',').all(|one| self.passes(one.trim())))
     }
 
