@@ -26,6 +26,17 @@ pub enum Fate {
     Unknown,
 }
 
+/// What a caller of a closed call may rely on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Survey {
+    /// A branch has reached a normal form that holds no function, or has run its action to that.
+    pub has_value: bool,
+    /// A branch has failed without aborting.
+    pub has_failure: bool,
+    /// All branches were explored, and each did one or the other.
+    pub is_complete: bool,
+}
+
 const MOST_FAILURES: usize = 32;
 
 /// Sums up the outcomes of a call.
@@ -46,6 +57,26 @@ impl Interpreter<'_> {
         let fate = self.fate_in(call, settings, &mut Script::default());
         self.machine.is_sealed = false;
         fate
+    }
+
+    /// Explores a call as [`Interpreter::fate`] does.
+    pub fn survey(&mut self, call: &Term, settings: &Settings) -> Survey {
+        let mut survey = Survey { is_complete: true, ..Survey::default() };
+        let mut visit = |outcome| {
+            match outcome {
+                Outcome::Value(value) if !holds_function(&value) => survey.has_value = true,
+                Outcome::Done => survey.has_value = true,
+                Outcome::Failure(failure) if !failure.why.aborts() => survey.has_failure = true,
+                _ => survey.is_complete = false,
+            }
+            let is_settled = survey.has_value && !survey.is_complete;
+            if is_settled { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        self.machine.is_sealed = true;
+        let completion = self.evaluate(call, settings, &mut Script::default(), &mut visit);
+        self.machine.is_sealed = false;
+        survey.is_complete &= completion == Completion::Finished;
+        survey
     }
 
     /// The fate of a call in one world. What the call prints is dropped.
@@ -109,6 +140,18 @@ impl<'p> Tally<'p> {
             (None, false, _) => Fate::Unknown,
         }
     }
+}
+
+/// Actions and references count as functions.
+fn holds_function(value: &Term) -> bool {
+    let mut pending = vec![value];
+    while let Some(term) = pending.pop() {
+        if matches!(term, Term::Partial(..)) {
+            return true;
+        }
+        pending.extend(term.children());
+    }
+    false
 }
 
 /// Whether the `error` at the end of `chain` is the library's answer to a bad argument.

@@ -19,7 +19,7 @@ mod witness;
 mod world;
 
 pub use evaluate::{Completion, Ending, Interpreter, Settings};
-pub use fate::{Fate, Tally};
+pub use fate::{Fate, Survey, Tally};
 pub use outcome::{Failure, Limit, Limits, Outcome, Place, Why};
 pub use scope::{ModuleScope, Namespace, Scope};
 pub use typing::with_default_instances;

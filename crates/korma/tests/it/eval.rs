@@ -354,6 +354,20 @@ fn a_closed_call_has_a_fate() {
     }
 }
 
+#[test]
+fn a_survey_counts_only_plain_values_and_failures() {
+    let modules = compile("mixed = True ? failed\nown = True ? error \"a\"\nlatent = Just not");
+    let program = Linked::new(modules.iter().map(Arc::as_ref));
+    let survey = |name| {
+        let call = korma_flatcurry::Term::Partial(QName::new(sym!("Main"), name), Vec::new());
+        let found = Interpreter::new(&program).survey(&call, &Settings::default());
+        (found.has_value, found.has_failure, found.is_complete)
+    };
+    assert_eq!(survey(sym!("mixed")), (true, true, true));
+    assert_eq!(survey(sym!("own")), (true, false, false));
+    assert_eq!(survey(sym!("latent")), (false, false, false));
+}
+
 const FACTORIAL: &str = "import Data.Maybe
 fac :: Int -> Int
 fac 0 = 1
