@@ -76,7 +76,8 @@ pub(crate) fn histories<'db>(
 }
 
 fn subjects(db: &dyn Db, module: Module) -> Vec<Subject> {
-    let (helpers, must_be_total) = (helpers(db, module), db.shared().options.require_total);
+    let helpers = helpers(db, module);
+    let must_be_total = db.shared().options.require_total && module.is_exported_by_package(db);
     let is_action = |it: &Function| matches!(it.ty.split_arrows().1, Type::Cons(name, _) if *name == korma_base::prelude!("IO"));
     let is_open = |it: &Function| !is_settled(db, module, it.name.name);
     let written = flatcurry(db, module).functions.iter().filter(|it| is_written(it.origin));

@@ -42,6 +42,8 @@ pub struct Mention<'a> {
 /// One warning, or one call of a warning for many.
 pub struct Claim<'a> {
     pub own: Mention<'a>,
+    /// Where version 1 would have it as a part of a warning, which may still be there.
+    pub former: Vec<Mention<'a>>,
     /// Where a warning that stood for this fault, and perhaps for others, may have been.
     pub inherited: Vec<Mention<'a>>,
     /// Where a warning for just this fault may have been.
@@ -93,11 +95,11 @@ impl Baseline {
         };
         let mut known: Vec<bool> = claims.iter().map(take).collect();
         if self.follows_moves() {
-            let unclaimed = self.entries.iter().filter_map(|entry| {
+            let entries = self.entries.iter().filter_map(|entry| {
                 let ((topic, _), count) = left.remove_entry(&entry.key())?;
-                (count > 0).then_some((topic, entry.source.as_str(), count))
+                Some((topic, entry.source.as_str(), count))
             });
-            version_1::follow_moves(unclaimed, claims, &mut known);
+            version_1::follow_moves(entries, claims, &mut known);
         }
         known
     }
@@ -106,7 +108,7 @@ impl Baseline {
 impl<'a> Claim<'a> {
     /// One that has always stood where it does.
     pub fn at(own: Mention<'a>) -> Claim<'a> {
-        Claim { own, inherited: Vec::new(), moved: Vec::new(), is_vague: false }
+        Claim { own, former: Vec::new(), inherited: Vec::new(), moved: Vec::new(), is_vague: false }
     }
 }
 

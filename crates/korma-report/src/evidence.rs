@@ -15,7 +15,7 @@ const MOST_ENTRIES: usize = 8;
 /// How many of them get a search that is aimed at the fault.
 const MOST_AIMED_ENTRIES: usize = 2;
 /// How many aimed searches one entry gets, for all its faults.
-const MOST_AIMED_SEARCHES: usize = 24;
+const MOST_AIMED_SEARCHES: usize = 64;
 
 pub(crate) struct Evidence<'r, 'a> {
     reporter: &'a Reporter<'a>,

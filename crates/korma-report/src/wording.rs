@@ -70,7 +70,7 @@ impl Reporter<'_> {
             warning.notes.push("no failing call was found, and no proof that there is none".into());
         }
         let root = reason::at_root(self, trace).map(|(operation, explanation)| Root {
-            help: format!("in {}, {}", operation.title(), explanation.help),
+            help: explanation.help,
             operation: operation.key,
             cause: explanation.cause,
         });

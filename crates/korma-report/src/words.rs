@@ -88,6 +88,9 @@ fn pieces_of_code(message: &[char]) -> Vec<Range<usize>> {
 /// Code on one line, and short enough for a message.
 pub fn shorten(code: &str) -> String {
     const LONGEST: usize = 60;
+    let line = code.lines().next().unwrap_or_default();
+    let plain = (line.len() > LONGEST).then(|| without_modules(line) + &code[line.len()..]);
+    let code = plain.as_deref().unwrap_or(code);
     let first_line = code.chars().take_while(|&c| c != '\n' && c != '\r');
     let start: String = first_line.take(LONGEST).collect();
     if start.len() == code.len() {
@@ -97,6 +100,21 @@ pub fn shorten(code: &str) -> String {
     let is_in_word = code[start.len()..].starts_with(|c: char| !c.is_whitespace());
     let words = start.rsplit_once(' ').filter(|(words, _)| is_in_word && words.len() > LONGEST / 2);
     format!("{} …", words.map_or(start.trim_end(), |(words, _)| words.trim_end()))
+}
+
+/// `sort xs` for `Data.List.sort xs`. A line with a string is left alone.
+fn without_modules(line: &str) -> String {
+    fn unqualified(mut word: &str) -> &str {
+        while let Some((module, name)) = word.split_once('.')
+            && module.starts_with(char::is_uppercase)
+            && name.starts_with(char::is_alphabetic)
+        {
+            word = name;
+        }
+        word
+    }
+    let words = line.split_inclusive(|c: char| !c.is_alphanumeric() && !"._'".contains(c));
+    if line.contains('"') { line.to_owned() } else { words.map(unqualified).collect() }
 }
 
 #[cfg(test)]

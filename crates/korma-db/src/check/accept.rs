@@ -118,9 +118,9 @@ impl<'db> Acceptance<'db> {
             let mut claim =
                 Claim::at(mention(&Anchor { place: warning.place, operation: warning.operation }));
             for history in follows_moves.then(|| self.histories_of(warning)).into_iter().flatten() {
-                claim
-                    .inherited
-                    .extend(history.by_verdict.iter().chain(&history.below).map(mention));
+                let elsewhere = history.by_verdict.iter().filter(|it| it.place != warning.place);
+                claim.former.extend(elsewhere.map(mention));
+                claim.inherited.extend(history.below.iter().map(mention));
                 claim.moved.extend(history.above.iter().map(mention));
                 claim.is_vague |= history.is_unexplained;
             }

@@ -2,7 +2,8 @@
 //! written when some faults were blamed on other steps of their chains.
 //!
 //! An entry that no warning matches as it is may stand for one that was reformatted or has moved.
-//! An entry that still has its own warning stands for nothing else, so a new call is reported.
+//! One that still has its own warning stands only for faults that version 1 would have put there
+//! too, so a new call is reported.
 
 use std::collections::BTreeMap;
 
@@ -12,8 +13,8 @@ use super::{Claim, Mention, Topic};
 /// In characters.
 const LONGEST_SOURCE: usize = 60;
 
-/// An entry that no warning matches as it is.
-struct Unclaimed {
+/// An entry, with what is left of its count.
+struct Remainder {
     /// Without blanks and comments.
     source: String,
     is_cut: bool,
@@ -29,36 +30,51 @@ pub(super) fn source(code: &str) -> String {
         .collect()
 }
 
-/// Marks more claims as known, by the entries that are left: their topics, sources and counts.
+/// Marks more claims as known, by the entries' topics, sources and remaining counts.
 pub(super) fn follow_moves<'a>(
     entries: impl Iterator<Item = (Topic<'a>, &'a str, usize)>,
     claims: &[Claim<'a>],
     known: &mut [bool],
 ) {
-    let mut left: BTreeMap<Topic<'a>, Vec<Unclaimed>> = BTreeMap::new();
+    let mut left: BTreeMap<Topic<'a>, Vec<Remainder>> = BTreeMap::new();
     for (topic, source, count) in entries {
         let is_cut = source.chars().count() >= LONGEST_SOURCE;
         let source = tokens(source, false).map(|(token, _)| without_blanks(token)).collect();
-        left.entry(topic).or_default().push(Unclaimed { source, is_cut, count });
+        left.entry(topic).or_default().push(Remainder { source, is_cut, count });
     }
-    // Takes so many from the count of an entry that is accepted, if there is one.
-    let mut take = |mention: &Mention<'a>, any_source: bool, taken: usize| {
+    let mut find = |mention: &Mention<'a>, how: Use| {
         let entries = left.get_mut(&mention.topic()).into_iter().flatten();
-        let fitting = entries.filter(|it| it.count > 0 && (any_source || it.starts(mention)));
+        let entries = entries.filter(|it| it.count > 0 || how == Use::Consult);
+        let fitting = entries.filter(|it| how == Use::TakeAny || it.starts(mention));
+        let taken = usize::from(matches!(how, Use::Take | Use::TakeAny));
         fitting.max_by_key(|it| it.source.len()).map(|entry| entry.count -= taken).is_some()
     };
     for round in [Round::Reformatted, Round::Inherited, Round::Moved] {
         for (claim, known) in claims.iter().zip(&mut *known).filter(|(_, known)| !**known) {
             *known = match round {
-                Round::Reformatted => take(&claim.own, false, 1),
-                Round::Inherited => claim.inherited.iter().any(|it| take(it, false, 0)),
+                Round::Reformatted => find(&claim.own, Use::Take),
+                Round::Inherited => {
+                    claim.former.iter().any(|it| find(it, Use::Consult))
+                        || claim.inherited.iter().any(|it| find(it, Use::Share))
+                }
                 Round::Moved => {
-                    claim.moved.iter().any(|it| take(it, false, 1))
-                        || (claim.is_vague && take(&claim.own, true, 1))
+                    claim.moved.iter().any(|it| find(it, Use::Take))
+                        || (claim.is_vague && find(&claim.own, Use::TakeAny))
                 }
             };
         }
     }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Use {
+    /// It is enough that the entry is there.
+    Consult,
+    /// It must have some count left, and keeps it.
+    Share,
+    Take,
+    /// Whatever its source is.
+    TakeAny,
 }
 
 /// The surest matches come first, so that they get their entries.
@@ -69,7 +85,7 @@ enum Round {
     Moved,
 }
 
-impl Unclaimed {
+impl Remainder {
     /// Whether its source was a first line of this code, in some layout.
     fn starts(&self, mention: &Mention<'_>) -> bool {
         let mut rest = self.source.as_str();

@@ -131,7 +131,7 @@ impl<'a> Caller<'_, 'a> {
             let help = format!("make the call only under the guard {needed}");
             return Some(Explanation::new(cause, help).labelled(format!("{needed} may not hold")));
         }
-        self.template().filter(Template::is_simple)?;
+        self.template().filter(|it| it.is_simple() && !self.call.has_no_arguments())?;
         let (call, needed) = self.callee.requirement(self.callee.condition()?)?;
         let cause = Some(format!("{code} may not meet the condition {needed} of {call}"));
         let explanation = Explanation::new(
@@ -221,7 +221,7 @@ pub(super) fn subject(trace: &Trace<'_>, stop: Stop<'_>) -> String {
 fn by_outcome(reporter: &Reporter<'_>, trace: &Trace<'_>, stop: Stop<'_>) -> Explanation {
     let (subject, (what, help)) = (subject(trace, stop), outcome(trace));
     let help = match (reason::at_root(reporter, trace), help) {
-        (Some((operation, root)), _) => format!("in {}, {}", operation.title(), root.help),
+        (Some((_, root)), _) => root.help,
         (None, Some(help)) => help.to_owned(),
         (None, None) => "test the arguments first, with a guard or a `case`".to_owned(),
     };
@@ -244,7 +244,7 @@ fn outcome(trace: &Trace<'_>) -> (String, Option<&'static str>) {
     let within = root.map(|root| format!(" in {root}")).unwrap_or_default();
     let (what, help) = match (&trace.lack, reason, missing.cases.first()) {
         _ if mend::fails_in_read(trace) && within.is_empty() => {
-            ("fails for a text that does not parse".into(), None)
+            ("fails if the text does not parse".into(), None)
         }
         _ if mend::fails_in_read(trace) => {
             (format!("may `read` a text that does not parse{within}"), None)

@@ -11,7 +11,7 @@ use super::mend::COMPARE_INSTEAD;
 use crate::Reporter;
 use crate::codebase::FunctionRef;
 use crate::trace::{Stop, Trace};
-use crate::words::quoted_list;
+use crate::words::{quote, quote_whole, quoted_list, shorten};
 
 pub(super) struct Explanation {
     /// A clause that is clear without the source.
@@ -52,7 +52,11 @@ pub(super) fn at_root<'a>(
     let root = trace.root()?;
     let culprit = trace.stops[root].function.outermost();
     let rest = Trace { culprit, is_search: false, ..trace.clone() };
-    Some((culprit, at_fault(reporter, &reporter.blaming(rest, Some(root)))))
+    let mut explanation = at_fault(reporter, &reporter.blaming(rest, Some(root)));
+    if !explanation.help.starts_with("add a rule for `") {
+        explanation.help = format!("in {}, {}", culprit.title(), explanation.help);
+    }
+    Some((culprit, explanation))
 }
 
 /// For the last step that has a place.
@@ -85,8 +89,8 @@ fn of_search(trace: &Trace<'_>, stop: Stop<'_>) -> Explanation {
     };
     let call = trace.call.as_ref().filter(|call| !call.has_no_arguments());
     let code = call.and_then(|call| stop.function.code(call.span));
-    let capsule = match code.filter(|code| crate::words::shorten(code) == *code) {
-        Some(code) => crate::words::quote_whole(&format!("oneValue ({code})")),
+    let capsule = match code.filter(|code| shorten(code) == *code) {
+        Some(code) => quote_whole(&format!("oneValue ({code})")),
         None => "`oneValue`".to_owned(),
     };
     Explanation::new(
@@ -125,13 +129,13 @@ fn of_construct(
     match site.reason {
         Reason::Rules => Explanation::new(
             format!("{function} has no rule for {lacking}"),
-            wanted.map_or_else(
-                || {
-                    "match with a `case` that ends in `_ -> …`, in place of several rules"
-                        .to_owned()
-                },
-                |wanted| format!("add a rule for {wanted}"),
-            ),
+            match (wanted, cases.first().map(|case| quote(case))) {
+                (Some(wanted), _) => format!("add a rule for {wanted}"),
+                (None, Some(case)) => {
+                    format!("add a rule for {case}, guarded against the other rules")
+                }
+                (None, None) => "add a rule for the other values".to_owned(),
+            },
         ),
         Reason::Alternatives if cases.is_empty() => Explanation::new(
             format!("the guards of a `case` in {function} may all be false"),
@@ -148,10 +152,7 @@ fn of_construct(
         ),
         Reason::LambdaPattern | Reason::LazyPattern => Explanation::new(
             format!("{code} does not match {lacking}"),
-            format!(
-                "match with a `case` that also has an alternative for {}",
-                wanted.unwrap_or_else(|| "`_`".to_owned())
-            ),
+            "match with a `case` in its place, and end that with an alternative `_ -> …`",
         ),
         Reason::FieldSelection(field) => Explanation::new(
             format!("there is no field `{field}` in {constructors}"),

@@ -54,7 +54,9 @@ fn conditions(db: &Database, module: Module, verdicts: &ModuleReport, lists_all:
     let mut listed: Vec<&Operation> = verdicts.operations.iter().filter(is_listed).collect();
     listed.sort_by_key(|operation| operation.line);
     let total = listed.iter().filter(|it| it.verdict == Verdict::Total).count();
-    let mut text = format!("module {}: {total} of {} total\n", verdicts.name, listed.len());
+    let always = listed.iter().filter(|it| it.value == Some(Value::Always)).count();
+    let (name, all) = (&verdicts.name, listed.len());
+    let mut text = format!("module {name}: {total} of {all} total, {always} always with a value\n");
     listed.retain(|it| it.verdict != Verdict::Total || it.value != Some(Value::Always));
     for operation in listed {
         let source = module.source_map(db).functions.get(&Symbol::new(operation.name));
@@ -71,8 +73,10 @@ fn conditions(db: &Database, module: Module, verdicts: &ModuleReport, lists_all:
             (None, None) => writeln!(text, ": no condition found"),
         };
         _ = match (operation.value, &operation.value_condition) {
-            (Some(value), Some(condition)) => writeln!(text, "    value: {value}, if {condition}"),
-            (Some(value), None) => writeln!(text, "    value: {value}"),
+            (Some(value), Some(condition)) if operation.condition.as_ref() != Some(condition) => {
+                writeln!(text, "    value: {value}, if {condition}")
+            }
+            (Some(value), _) => writeln!(text, "    value: {value}"),
             (None, _) => Ok(()),
         };
     }

@@ -1,6 +1,6 @@
 //! `-- korma: allow(CODE)`
 
-use crate::support::{check, check_with, paper_options};
+use crate::support::{check, check_with, every_branch_options, paper_options};
 
 #[test]
 fn after_code_it_covers_its_line() {
@@ -92,6 +92,74 @@ fn it_is_not_unused_if_its_warning_was_not_looked_for() {
         paper_options(),
         "a = head nothing -- korma: allow(may-fail) -- expect: unknown-name",
     );
+}
+
+#[test]
+fn a_signature_may_go_over_several_lines() {
+    check(
+        "
+one = 'a'
+
+-- korma: allow(fails)
+above
+  :: Int
+above = head []
+
+beside, other
+  :: Bool -- korma: allow(fails)
+  -> Int
+beside _ = head []
+other _ = head []
+
+next :: Int
+next = head [] -- expect: fails
+",
+    );
+}
+
+#[test]
+fn it_is_not_unused_if_every_branch_would_use_it() {
+    let program = "one = 'a'\n-- korma: allow(fails)\nspare :: Int\nspare = head [] ? 1\n";
+    check(program);
+    check_with(every_branch_options(), program);
+}
+
+#[test]
+fn it_follows_a_warning_that_values_move_to_a_caller() {
+    check(
+        "
+main :: IO ()
+main = getLine >>= \\s -> print (final s, fac (length s - 1))
+
+-- korma: allow(may-fail)
+final :: String -> Char
+final s | _ ++ [c] =:= s = c where c free
+
+-- korma: allow(may-fail)
+fac :: Int -> Int
+fac 0 = 1
+fac n | n > 0 = n * fac (n - 1)
+",
+    );
+}
+
+#[test]
+fn on_an_operation_with_a_condition_it_hides_no_single_call() {
+    check(
+        "top (x:_) = x -- korma: allow(fails) -- expect: unused-allow\nm = top \"\" -- expect: fails",
+    );
+}
+
+#[test]
+fn many_calls_are_allowed_one_by_one_or_where_their_warning_stands() {
+    let calls = "a = top \"\"\nb = top \"\"\nc = top \"\"\nd = top \"\"\n";
+    check(&format!("top (x:_) = x -- korma: allow(fails)\n{calls}"));
+    let calls = calls.replace('\n', " -- expect: fails\n").replacen(
+        "expect: fails",
+        "korma: allow(fails)",
+        1,
+    );
+    check(&format!("top (x:_) = x\n{calls}"));
 }
 
 #[test]

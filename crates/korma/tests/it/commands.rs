@@ -61,8 +61,8 @@ fn options_reach_the_analysis() {
         "two :: Int\ntwo = second [1, 2]\n where second (_:y:_) = y\nstop :: Int\nstop = error \"\"\n",
     );
     sandbox.run(&["check"]).expect(0, &[]);
-    sandbox.run(&["check", "--error"]).expect(1, &["fails for `stop`"]);
-    sandbox.run(&["check", "--method", "paper"]).expect(1, &["`two` may fail"]);
+    sandbox.run(&["check", "--error"]).expect(1, &["witness: stop"]);
+    sandbox.run(&["check", "--method", "paper"]).expect(1, &["may-fail]: `second` has no rule"]);
     sandbox.run(&["check", "--method", "paper", "--depth", "2"]).expect(0, &[]);
     Sandbox::new("top (x:_) = x").run(&["check", "--require-total"]).expect(1, &["not-total"]);
 }
@@ -106,7 +106,7 @@ fn timings_go_to_standard_error() {
 #[test]
 fn types_lists_conditions() {
     let sandbox = Sandbox::new(STACK);
-    let listing = "module Stack: 1 of 3 total\n  top xs: not (null xs)\n  broken: no condition found; fails for broken\n\n";
+    let listing = "module Stack: 1 of 3 total, 1 always with a value\n  top xs: not (null xs)\n    value: conditional\n  broken: no condition found; fails for broken\n    value: unproved\n\n";
     assert_eq!(sandbox.run(&["types"]).expect(0, &[]).stdout, listing);
     sandbox.run(&["types", "--all"]).expect(0, &["hidden x:"]);
     sandbox.run(&["types", "--in-out", "--stats"]).expect(0, &["INPUT/OUTPUT TYPES", "3 / 4"]);
@@ -152,8 +152,9 @@ fn compile_can_print_instead() {
 #[test]
 fn eval_prints_values_and_where_branches_fail() {
     let sandbox = Sandbox::new(STACK);
-    let run =
-        sandbox.run(&["eval", "Stack.curry", "top [1] ? top [] ? hidden (Just 3)"]).expect(1, &[]);
+    let run = sandbox
+        .run(&["eval", "--every-branch", "Stack.curry", "top [1] ? top [] ? hidden (Just 3)"])
+        .expect(1, &[]);
     let failure = "failed at Stack.curry:3:1: `top` has no rule for `top []`\n  from <expression>:1:11: the expression uses `top`";
     assert_eq!(run.stdout, format!("1\n{failure}\n3\n"));
     assert_eq!(

@@ -6,7 +6,7 @@ use crate::support::sandbox::{Run, Sandbox};
 
 const PROGRAM: &str = "top :: [a] -> a\ntop (x:_) = x\n\nbroken :: Int\nbroken = {-é-} top []\n";
 
-const MESSAGE: &str = "`top` is not defined for `[]` in `top []`: evaluation fails for `broken`";
+const MESSAGE: &str = "`top` is not defined for `[]` in `top []`";
 
 fn run(format: &str) -> Run {
     Sandbox::new(PROGRAM).run(&["check", "--format", format]).expect(1, &[])
@@ -29,6 +29,7 @@ warning[fails]: {MESSAGE}
    │ ──────┬──────
    │       ╰──────── `top` has no rule for `top []`
 ───╯
+  witness: broken
   help: pass another value, or define `top` for this one
 
 Checked 2 operations in 1 module (1 conditional, 1 failing): 1 warning.
@@ -39,18 +40,30 @@ Checked 2 operations in 1 module (1 conditional, 1 failing): 1 warning.
 
 #[test]
 fn short_has_one_line_for_each_diagnostic() {
-    assert_eq!(run("short").stdout, format!("Main.curry:5:16: warning[fails]: {MESSAGE}\n"));
+    let line = format!("Main.curry:5:16: warning[fails]: {MESSAGE}; fails for `broken`\n");
+    assert_eq!(run("short").stdout, line);
 }
 
 #[test]
 fn json_has_verdicts_and_diagnostics() {
     let report = run("json").json();
     let top = json!({ "name": "top", "origin": "top-level", "exported": true, "line": 2,
-        "verdict": "conditional", "condition": "not (null xs)", "parameters": ["xs"], "witness": "top []" });
+        "verdict": "conditional", "condition": "not (null xs)",
+        "value": "conditional", "value_condition": "not (null xs)", "parameters": ["xs"], "witness": "top []" });
     assert_eq!((&report["schema"], &report["modules"][0]["operations"][0]), (&json!(1), &top));
     let fields = ["severity", "code", "message", "path", "line", "column", "end_column"];
     let found = fields.map(|field| report["diagnostics"][0][field].clone());
     assert_eq!(json!(found), json!(["warning", "fails", MESSAGE, "Main.curry", 5, 16, 22]));
+    let found = ["witness", "witness_path", "affected"].map(|it| &report["diagnostics"][0][it]);
+    assert_eq!(json!(found), json!(["broken", "Main.curry", ["Main.broken"]]));
+}
+
+#[test]
+fn the_paper_s_method_says_nothing_of_values() {
+    let report =
+        Sandbox::new(PROGRAM).run(&["check", "--format", "json", "--method", "paper"]).json();
+    let top = report["modules"][0]["operations"][0].as_object().unwrap();
+    assert!(top["value"].is_null() && top["value_condition"].is_null());
 }
 
 #[test]
@@ -71,7 +84,7 @@ fn sarif_has_the_chain_as_a_code_flow() {
 fn github_has_one_annotation_for_each_diagnostic() {
     let stdout = run("github").stdout;
     let start = format!(
-        "::warning file=Main.curry,line=5,col=16,endLine=5,endColumn=22,title=fails::{MESSAGE}%0A"
+        "::warning file=Main.curry,line=5,col=16,endLine=5,endColumn=22,title=fails::{MESSAGE}%0AWitness: broken%0A"
     );
     assert!(stdout.starts_with(&start) && stdout.lines().count() == 1, "{stdout}");
 }

@@ -2,7 +2,8 @@
 
 use korma::{Diagnostic, Verdict};
 
-use crate::support::{check, check_with, operation, options, paper_options};
+use crate::support::sandbox::Sandbox;
+use crate::support::{check, check_with, every_branch_options, operation, options, paper_options};
 
 fn chain(diagnostic: &Diagnostic) -> Vec<&str> {
     diagnostic.chain.iter().map(|step| step.message.as_str()).collect()
@@ -81,8 +82,7 @@ main = do
     else putChar (head line)          -- expect: fails
 ",
     );
-    let witnesses =
-        report.diagnostics.iter().map(|it| it.message.split_once("fails for").unwrap().1);
+    let witnesses = report.diagnostics.iter().map(|it| &it.witness.as_ref().unwrap().text);
     assert_eq!(witnesses.collect::<std::collections::BTreeSet<_>>().len(), 2);
 }
 
@@ -129,9 +129,9 @@ fn a_case_on_literals_lacks_a_literal_and_not_false() {
     check(
         r#"
 a, b, c :: IO ()
-a = getLine >>= \s -> case s of -- expect: fails "no alternative for `""`:"
+a = getLine >>= \s -> case s of -- expect: fails "no alternative for `s` unless `s` is `"ab"`"
   "ab" -> return ()
-b = getLine >>= \s -> case (s, length s) of -- expect: fails "no alternative for `((_:_), 0)`"
+b = getLine >>= \s -> case (s, length s) of -- expect: fails "no alternative for `((_:_), n)` unless `n` is `1`"
   (_:_, 1) -> return ()
   ([], _)  -> return ()
 c = getLine >>= \s -> case s of -- expect: fails "the guards of a `case`"
@@ -218,7 +218,8 @@ at'nonfail _ n = n == 3 -- expect: wrong-condition "fails for `at [] 3`"
 
 #[test]
 fn an_operation_that_is_meant_to_fail_is_silent_but_its_callers_are_not() {
-    check(
+    check_with(
+        every_branch_options(),
         r#"
 none :: Int -> Int
 none _ = failed
@@ -246,6 +247,22 @@ two = hidden "ab"
 "#,
     );
     assert_eq!(report.diagnostics[0].notes, ["`top xs` does not fail if `not (null xs)`"]);
+}
+
+#[test]
+fn require_total_heeds_the_exported_modules_of_a_package() {
+    let sandbox = Sandbox::new(
+        r#"-- file: package.json
+{ "name": "p", "version": "1.0.0", "dependencies": {}, "exportedModules": ["Api"] }
+-- file: src/Api.curry
+top (x:_) = x
+-- file: src/Inner.curry
+top (x:_) = x
+"#,
+    );
+    sandbox
+        .run(&["check", "--require-total", "--format", "short"])
+        .expect(1, &["Api.curry", ": 1 warning"]);
 }
 
 #[test]

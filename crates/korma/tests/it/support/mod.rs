@@ -1,7 +1,7 @@
 //! Checks Curry that is written in a test.
 //!
-//! A line on which a diagnostic must start ends in `-- expect: CODE`, which a part of the message
-//! may follow in double quotes. Several are separated by `;`. A missing and an unexpected
+//! A line on which a diagnostic must start ends in `-- expect: CODE`, which a part of its line in the
+//! format `short` may follow in double quotes. Several are separated by `;`. A missing and an unexpected
 //! diagnostic both fail the test.
 //!
 //! A program is `Main.curry`, unless lines like `-- file: Data/Queue.curry` cut it into files.
@@ -46,6 +46,12 @@ pub fn options() -> Options {
     options
 }
 
+pub fn every_branch_options() -> Options {
+    let mut options = options();
+    options.every_branch = true;
+    options
+}
+
 pub fn paper_options() -> Options {
     let mut options = options();
     options.method = Method::Paper;
@@ -84,7 +90,7 @@ fn compare(program: &str, diagnostics: &[Diagnostic]) {
             let is_it = |it: &mut &Diagnostic| {
                 (it.location.path.to_str(), it.location.start.line, it.code)
                     == (Some(path), line, code)
-                    && it.message.contains(words.trim_matches('"'))
+                    && it.to_string().contains(words.trim_matches('"'))
             };
             if unexpected.extract_if(.., is_it).next().is_none() {
                 problems.push(format!("missing: {path}:{line}: {mark}"));
