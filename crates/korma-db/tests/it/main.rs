@@ -1,5 +1,7 @@
 //! What an edit makes the database compute again, and what it does not.
 
+mod random_edits;
+
 use std::path::Path;
 use std::sync::mpsc;
 use std::thread;
