@@ -2,13 +2,13 @@
 //! is what an editor shows, and then those of the whole tree.
 
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::Result;
 use korma::flatcurry::Origin;
 use korma::{Options, Session};
 
-use super::measure::percentile;
+use super::row_of_times;
 
 const EDITS: usize = 200;
 
@@ -48,16 +48,9 @@ pub fn run(lib: &Path, sources: &Path) -> Result<()> {
             break;
         }
     }
-    print_row("edit, to its module", &for_module);
-    print_row("edit, to all modules", &for_tree);
+    row_of_times("edit, to its module", &for_module);
+    row_of_times("edit, to all modules", &for_tree);
     Ok(())
-}
-
-fn print_row(label: &str, times: &[Duration]) {
-    let [median, slow] =
-        [50, 90].map(|percent| percentile(times.to_vec(), percent).as_secs_f64() * 1e3);
-    let count = times.len();
-    println!("{label:24}{median:>10.1} ms{:11}   90th percentile of {count}: {slow:.1} ms", "");
 }
 
 /// Wraps the right side of the rule on `line` in `id`, which changes its FlatCurry and hides its

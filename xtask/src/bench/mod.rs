@@ -1,19 +1,21 @@
 //! `cargo xtask bench`: korma and the official front end, side by side on one source tree.
 
+mod completion;
 mod copies;
 mod edits;
 mod measure;
+mod shapes;
 mod sources;
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode, Stdio};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use tempfile::TempDir;
 
-use self::measure::{Figures, Runs, measure};
+use self::measure::{Figures, Runs, measure, percentile};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -67,14 +69,23 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     bench.cold_runs(&lib, &sources)?;
     bench.threads()?;
     bench.scaling(&sources)?;
+    bench.shapes()?;
+    bench.strict_loop()?;
     edits::run(&arguments.lib, &arguments.sources)?;
+    let server = bench.korma(&["lsp"], &[]);
+    row_of_times("completion", &completion::times(server, &arguments.sources, &sources)?);
     bench.phases()?;
     Ok(ExitCode::SUCCESS)
 }
 
 impl Bench<'_> {
     fn cold_runs(&self, lib: &[sources::Source], sources: &[sources::Source]) -> Result<()> {
-        const WORKS: [&[&str]; 3] = [&["compile"], &["check", "--method", "paper"], &["check"]];
+        const WORKS: [&[&str]; 4] = [
+            &["compile"],
+            &["check", "--method", "paper"],
+            &["check"],
+            &["check", "--format", "json"],
+        ];
         let Arguments { runs, peer_runs, .. } = *self.arguments;
         let (mut peer, mut small) = (Runs::default(), Runs::default());
         let mut own = WORKS.map(|_| Runs::default());
@@ -92,7 +103,7 @@ impl Bench<'_> {
                     command.arg("-o").arg(self.empty_folder("compiled")?);
                 }
                 runs.add(command)?;
-                small.add(self.small_program()?)?;
+                small.add(self.on_program("check", SMALL_PROGRAM)?)?;
             }
         }
         let peer = (peer_runs > 0).then(|| peer.figures());
@@ -146,21 +157,39 @@ impl Bench<'_> {
         let has_errors = |it: &Figures| String::from_utf8_lossy(&it.output).contains(": error[");
         ensure!(!has_errors(&one) && !has_errors(&many), "the renamed copies do not compile");
         row("check, one copy", &one, "");
-        let (time, memory) =
-            (many.time.div_duration_f64(one.time), many.bytes as f64 / one.bytes as f64);
-        row(
-            "check, ten copies",
-            &many,
-            &format!("{time:.1} times the time, {memory:.1} times the memory"),
-        );
+        row("check, ten copies", &many, &growth(&one, &many));
         Ok(())
     }
 
-    fn small_program(&self) -> Result<Command> {
-        let file = self.scratch.path().join("Small.curry");
-        std::fs::write(&file, SMALL_PROGRAM)?;
+    fn shapes(&self) -> Result<()> {
+        for (name, size, program) in shapes::GROWING {
+            let check = |size| self.on_program("check", &program(size));
+            let [small, large] = measure(self.arguments.runs.min(5), [size, 10 * size], check)?;
+            row(&format!("check, {name} of {size}"), &small, "");
+            row(&format!("check, {name} of {}", 10 * size), &large, &growth(&small, &large));
+        }
+        Ok(())
+    }
+
+    fn strict_loop(&self) -> Result<()> {
+        let [figures] = measure(self.arguments.runs.min(3), [shapes::TURNS], |turns| {
+            let mut command = self.on_program("eval", shapes::STRICT_LOOP)?;
+            command.arg(format!("count 0 {turns}"));
+            Ok(command)
+        })?;
+        let sum = (shapes::TURNS * (shapes::TURNS + 1) / 2).to_string();
+        let remark =
+            if figures.output.trim_ascii() == sum.as_bytes() { "" } else { "did not finish" };
+        row("eval, ten million turns", &figures, remark);
+        Ok(())
+    }
+
+    /// On the built-in library.
+    fn on_program(&self, word: &str, text: &str) -> Result<Command> {
+        let file = self.scratch.path().join("Program.curry");
+        std::fs::write(&file, text)?;
         let mut command = Command::new(&self.korma);
-        command.arg("check").arg(file);
+        command.arg(word).arg(file);
         Ok(command)
     }
 
@@ -201,7 +230,20 @@ impl Bench<'_> {
 
 fn row(work: &str, figures: &Figures, remark: &str) {
     let (milliseconds, megabytes) = (figures.time.as_secs_f64() * 1e3, figures.bytes as f64 / 1e6);
-    println!("{work:24}{milliseconds:>10.1} ms{megabytes:>8.0} MB   {remark}");
+    println!("{work:28}{milliseconds:>10.1} ms{megabytes:>8.0} MB   {remark}");
+}
+
+fn row_of_times(label: &str, times: &[Duration]) {
+    let [median, slow] =
+        [50, 90].map(|percent| percentile(times.to_vec(), percent).as_secs_f64() * 1e3);
+    let count = times.len();
+    println!("{label:28}{median:>10.1} ms{:11}   90th percentile of {count}: {slow:.1} ms", "");
+}
+
+fn growth(small: &Figures, large: &Figures) -> String {
+    let (time, memory) =
+        (large.time.div_duration_f64(small.time), large.bytes as f64 / small.bytes as f64);
+    format!("{time:.1} times the time, {memory:.1} times the memory")
 }
 
 /// The release binary lands beside this one, which `cargo xtask` builds for release too.

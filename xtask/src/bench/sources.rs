@@ -11,8 +11,12 @@ pub struct Source {
 }
 
 impl Source {
+    pub fn path(&self, root: &Path) -> PathBuf {
+        root.join(format!("{}.curry", self.module.replace('.', "/")))
+    }
+
     pub fn write(&self, root: &Path) -> Result<()> {
-        let path = root.join(format!("{}.curry", self.module.replace('.', "/")));
+        let path = self.path(root);
         fs::create_dir_all(path.parent().unwrap_or(root))?;
         Ok(fs::write(path, &self.text)?)
     }
