@@ -127,16 +127,6 @@ impl Database {
         changed
     }
 
-    /// The existing folders in which a file was read or looked for.
-    pub fn visited_folders(&self) -> BTreeSet<PathBuf> {
-        let files = self.shared().files.on_disk.values();
-        let folders: BTreeSet<&Path> =
-            files.iter().filter_map(|file| file.location(self).parent()).collect();
-        let existing =
-            |folder: &Path| folder.ancestors().find(|up| up.is_dir()).map(Path::to_owned);
-        folders.into_iter().filter_map(existing).collect()
-    }
-
     pub fn footprint(&self) -> Footprint {
         let files = &self.shared().files;
         let paths = [files.on_disk.keys(), files.real_folders.keys()].concat();

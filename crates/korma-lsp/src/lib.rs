@@ -17,7 +17,6 @@ mod settings;
 mod transport;
 mod uri;
 mod view;
-mod watch;
 mod workspace;
 
 use std::io::{self, BufReader, Read, Write};

@@ -19,8 +19,11 @@ impl Markup {
         self.push(format!("{fence}curry\n{code}\n{fence}"), code);
     }
 
-    pub(crate) fn verdict(&mut self, word: &str, meaning: &str) {
-        self.push(format!("**{word}**: {meaning}"), &format!("{word}: {meaning}"));
+    pub(crate) fn answer(&mut self, question: &str, word: &str, meaning: &str) {
+        self.push(
+            format!("{question} **{word}**: {meaning}"),
+            &format!("{question} {word}: {meaning}"),
+        );
     }
 
     /// Of Markdown's syntax only `code` in backquotes and indented examples keep their meaning.

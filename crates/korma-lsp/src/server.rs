@@ -5,11 +5,11 @@ mod requests;
 
 use std::io::{self, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, Sender};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use korma_db::{Checked, Options};
+use korma_watch::{SETTLING_TIME, Watcher};
 use lsp_types::notification::{self as note, Notification};
 use lsp_types::request::{self as ask, Request as _};
 use lsp_types::{self as lsp, MessageType, Uri};
@@ -18,7 +18,6 @@ use serde_json::Value;
 use self::check::Checker;
 use crate::settings::{self, Abilities};
 use crate::transport::{Answer, Client, Code, Message, Request, parse_params};
-use crate::watch::Watch;
 use crate::workspace::Workspace;
 use crate::{Ending, uri};
 
@@ -27,9 +26,7 @@ pub(crate) enum Event {
     InputEnded(io::Result<()>),
     /// `None` if the check was cut short.
     Checked(Option<Checked>),
-    DiskChanged {
-        gone: Vec<PathBuf>,
-    },
+    DiskChanged,
 }
 
 pub(crate) fn run(
@@ -53,13 +50,14 @@ pub(crate) fn run(
     let Some((workspace, options, abilities)) = early.map(|()| session)? else {
         return Ok(Ending::Abrupt);
     };
+    let changes = sender.clone();
     let mut server = Server {
         client,
         workspace,
         configured: options.clone(),
         options,
         abilities,
-        watch: Watch::new(sender.clone()),
+        watcher: Watcher::new(move || _ = changes.send(Event::DiskChanged)),
         checker: Checker::new(sender),
         waiting: Vec::new(),
         reload_at: None,
@@ -81,14 +79,11 @@ struct Server<'a> {
     configured: Options,
     abilities: Abilities,
     checker: Checker,
-    watch: Watch,
+    watcher: Watcher,
     /// The requests that need the outcome of the next check.
     waiting: Vec<Request>,
     reload_at: Option<Instant>,
 }
-
-/// Programs save in several steps.
-const SETTLING_TIME: Duration = Duration::from_millis(30);
 
 /// Serves a client before `initialize` or after `shutdown`: until a request succeeds, or it leaves.
 fn await_request(
@@ -123,8 +118,7 @@ impl Server<'_> {
             match self.next_event(events)? {
                 Event::InputEnded(end) => return end.map(|()| Ending::Abrupt),
                 Event::Checked(checked) => self.finish_check(checked)?,
-                Event::DiskChanged { gone } => {
-                    self.watch.forget(&gone);
+                Event::DiskChanged => {
                     self.reload_at.get_or_insert(Instant::now() + SETTLING_TIME);
                 }
                 Event::Message(Message::Response) => {}
@@ -179,10 +173,19 @@ impl Server<'_> {
             return Ok(());
         }
         let Request { id, method, params } = request;
+        // Edits for closed files must fit what is on the disk now.
+        if method == ask::Rename::METHOD {
+            self.reload();
+        }
         let answer = catch_unwind(AssertUnwindSafe(|| self.answer(&method, params)));
         let fault =
             |_| Err(Code::InternalError.because(format!("a bug in korma stopped `{method}`")));
-        self.client.respond(&id, answer.unwrap_or_else(fault))
+        self.client.respond(&id, answer.unwrap_or_else(fault))?;
+        // A request may have read files that no check does, such as the importers of an open one.
+        if self.watch() {
+            self.reload();
+        }
+        Ok(())
     }
 
     fn on_notification(&mut self, method: &str, params: Value) -> io::Result<()> {
@@ -252,14 +255,21 @@ impl Server<'_> {
     /// An event only says that it is worth looking. What has changed is found by reading again.
     fn reload(&mut self) {
         self.reload_at = None;
-        self.watch.add(self.workspace.db.visited_folders());
-        if self.workspace.db.reload() || self.checker.has_other_modules(&self.workspace) {
+        self.watch();
+        if self.workspace.reload() || self.checker.has_other_modules(&self.workspace) {
             self.checker.invalidate(None);
         }
     }
 
+    /// Says whether a change may have gone unnoticed. If the system has no watches to spare, saving
+    /// a document still reads the disk again.
+    fn watch(&mut self) -> bool {
+        let footprint = self.workspace.db.footprint();
+        self.watcher.watch(&footprint.paths, &footprint.listed).unwrap_or(false)
+    }
+
     fn finish_check(&mut self, checked: Option<Checked>) -> io::Result<()> {
-        if self.watch.add(self.workspace.db.visited_folders()) {
+        if self.watch() {
             self.reload();
         }
         self.checker.finish(checked, &self.workspace, self.abilities, &mut self.client)?;

@@ -73,6 +73,7 @@ pub(crate) fn options(command_line: &Options, params: &Value) -> Result<Options,
         }
     }
     overrides.unwrap_or_default().apply(&mut options);
+    options.adopt_system_of(&roots(params));
     Ok(options)
 }
 

@@ -50,6 +50,11 @@ pub(super) fn convert(
     range: Range,
     locator: &mut Locator,
 ) -> Diagnostic {
+    let witness = finding.witness.iter().map(|(witness, file)| {
+        let path = file.display_path(&workspace.db).display();
+        let scope = if *file == finding.place.file { String::new() } else { format!(" in {path}") };
+        format!("\nfails{scope} for: {}", witness.lines().join("\n  "))
+    });
     let notes = finding.notes.iter().map(|note| format!("\nnote: {note}"));
     let help = finding.help.iter().map(|help| format!("\nhelp: {help}"));
     let remarks = finding.labels.iter().chain(&finding.chain).filter(|it| !it.message.is_empty());
@@ -70,7 +75,12 @@ pub(super) fn convert(
         severity: Some(severity),
         code: Some(NumberOrString::String(finding.code.to_owned())),
         source: Some("korma".to_owned()),
-        message: [finding.message.clone()].into_iter().chain(notes).chain(help).collect(),
+        message: [finding.message.clone()]
+            .into_iter()
+            .chain(witness)
+            .chain(notes)
+            .chain(help)
+            .collect(),
         related_information: Some(related.collect::<Vec<_>>()).filter(|it| !it.is_empty()),
         tags: is_dead_code.then(|| vec![DiagnosticTag::UNNECESSARY]),
         ..Diagnostic::default()

@@ -1,7 +1,7 @@
-//! What is known of a name: its type, its comment, its verdict and a call that fails.
+//! What is known of a name: its type, its comment, its value, its verdict and a call that fails.
 
 use korma_base::{Span, Symbol};
-use korma_db::{Database, Module, Operation, Verdict};
+use korma_db::{Database, Module, Operation, Value, Verdict};
 use korma_resolve::{OutlineItem, OutlineKind, Target, outline};
 use korma_syntax::ast::DeclKind;
 use korma_types::ValueKind;
@@ -113,23 +113,37 @@ fn defined_at(db: &Database, module: Module, span: Span) -> Option<Operation> {
 }
 
 fn describe(operation: &Operation, name: Option<Symbol>, markup: &mut Markup) {
-    let word = operation.verdict.as_str();
-    match (operation.verdict, &operation.condition) {
-        (Verdict::Total, _) => markup.verdict(word, "no call fails."),
-        (Verdict::Conditional, Some(condition)) => {
-            markup.verdict(word, "no call fails that meets the condition");
-            markup.code(&match name {
-                Some(name) => {
-                    let call = [&[name.in_prefix_form()], &operation.parameters[..]].concat();
-                    format!("{} | {condition}", call.join(" "))
-                }
-                None => condition.clone(),
-            });
+    let guard = |condition: &String| match name {
+        Some(name) => {
+            let call = [&[name.in_prefix_form()], &operation.parameters[..]].concat();
+            format!("{} | {condition}", call.join(" "))
         }
-        _ => markup.verdict(word, "no condition was found under which it does not fail."),
+        None => condition.clone(),
+    };
+    if let Some(value) = operation.value {
+        let meaning = match value {
+            Value::Always => "every call has a value.",
+            Value::Search => {
+                "a call can be without a value only because a search fails, or by intent."
+            }
+            Value::Conditional => "every call has a value that meets the condition",
+            Value::Unproved => "a call may be without a value.",
+        };
+        markup.answer("Value", value.as_str(), meaning);
+        operation.value_condition.iter().for_each(|condition| markup.code(&guard(condition)));
     }
+    let own_condition =
+        operation.condition.as_ref().filter(|_| operation.condition != operation.value_condition);
+    let meaning = match operation.verdict {
+        Verdict::Total => "no branch of any call fails.",
+        Verdict::Conditional if own_condition.is_none() => "no branch of such a call fails.",
+        Verdict::Conditional => "no branch fails of a call that meets the condition",
+        Verdict::Failing => "no condition was found under which no branch fails.",
+    };
+    markup.answer("Verdict", operation.verdict.as_str(), meaning);
+    own_condition.into_iter().for_each(|condition| markup.code(&guard(condition)));
     if let Some(witness) = operation.witness.as_ref().filter(|_| name.is_some()) {
-        markup.prose("This call fails:");
+        markup.prose("A branch of this call fails:");
         markup.code(witness);
     }
 }

@@ -50,7 +50,7 @@ pub(crate) fn semantic_tokens(workspace: &Workspace, uri: &Uri) -> Option<Semant
     let (lines, mut data, mut last) = (workspace.lines(file), Vec::new(), Position::default());
     for lexeme in korma_syntax::lexemes(file.text(db).as_str(), &file.syntax_options(db)) {
         let next = meanings.partition_point(|it| it.span.start <= lexeme.span.start);
-        let meaning = meanings[..next].last().filter(|it| it.span.contains(lexeme.span));
+        let meaning = meanings[..next].last().filter(|it| lexeme.span.start < it.span.end);
         let Some(ty) = type_of(&lexeme, meaning) else { continue };
         let token_type = TYPES.iter().position(|it| *it == ty)? as u32;
         let token_modifiers_bitset = u32::from(meaning.is_some_and(|it| it.is_declaration));

@@ -30,6 +30,7 @@ pub(super) struct Checker {
     /// What the open documents were when that check was started.
     modules: Vec<(Uri, Module)>,
     findings: Vec<Finding>,
+    has_told_of_solver: bool,
     shown: BTreeMap<Uri, Shown>,
 }
 
@@ -50,6 +51,7 @@ impl Checker {
             is_due: false,
             modules: Vec::new(),
             findings: Vec::new(),
+            has_told_of_solver: false,
             shown: BTreeMap::new(),
         }
     }
@@ -112,6 +114,11 @@ impl Checker {
                 .notify::<ShowMessage>(ShowMessageParams { typ: MessageType::ERROR, message });
         };
         self.findings = checked.findings;
+        if let Some(message) = workspace.db.solver_trouble().filter(|_| !self.has_told_of_solver) {
+            self.has_told_of_solver = true;
+            client
+                .notify::<ShowMessage>(ShowMessageParams { typ: MessageType::WARNING, message })?;
+        }
         if self.publish(workspace, client)? && abilities.refreshes_hints {
             client.ask(InlayHintRefreshRequest::METHOD)?;
         }
@@ -154,6 +161,6 @@ fn open_modules(workspace: &Workspace) -> Vec<(Uri, Module)> {
 
 /// Takes the snapshot along, since an edit waits until that is dropped.
 fn check(snapshot: Database, paths: Vec<PathBuf>) -> Option<Checked> {
-    let work = |db: &Database| Some(db.check(&db.select(&paths).ok()?));
+    let work = |db: &Database| Some(db.check_with(&db.select(&paths).ok()?, Default::default()));
     catch_unwind(AssertUnwindSafe(|| snapshot.unless_cancelled(work))).ok()??
 }

@@ -7,6 +7,7 @@ use korma_resolve::hir::{self, Binder, Binding};
 use korma_types::{Predicate, Scheme, Type};
 
 use super::{Insertion, line_break, new_line_at, touch};
+use crate::features::hints::required;
 use crate::features::rename::companion;
 use crate::lines::line_after;
 use crate::view::View;
@@ -50,7 +51,7 @@ impl Subject<'_> {
         }
         let operation = module.operation(db, self.name)?;
         let head = [&[name.to_string()], &operation.parameters[..]].concat().join(" ");
-        let rule = format!("{head} = {}", operation.condition?);
+        let rule = format!("{head} = {}", required(db, &operation)?);
         let signature = self.type_of_condition(operation.parameters.len());
         let signature = signature.map(|ty| format!("{name} :: {ty}{}", self.new_line()));
         let text = module.file(db).text(db).as_str();

@@ -35,7 +35,7 @@ fn a_warning_has_its_witness_its_help_and_its_chain() {
     let warning = client.diagnostics(MAIN).remove(0);
     assert_eq!((&warning["severity"], &warning["range"]), (&json!(2), &range(1, 9, 1, 16)));
     let message = warning["message"].as_str().unwrap();
-    assert!(message.contains("`answer`") && message.contains("\nhelp: "), "{message}");
+    assert!(message.contains("\nfails for: answer\n") && message.contains("\nhelp: "), "{message}");
     let end = warning["relatedInformation"].as_array().unwrap().last().unwrap();
     assert!(end["location"]["uri"].as_str().unwrap().ends_with("/Prelude.curry"), "{end}");
 }
@@ -231,4 +231,38 @@ fn the_command_without_arguments_takes_the_import_paths_of_vs_code() {
         client.notify("workspace/didChangeConfiguration", json!({ "settings": settings }));
         assert_eq!(client.codes(MAIN), codes);
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_replaced_folder_and_the_target_of_a_link_are_noticed() {
+    let files =
+        format!("-- file: lib/Stack.curry\n{PARTIAL_STACK}-- file: new/Stack.curry\n{TOTAL_STACK}");
+    let mut client = Client::start_with(&files, &["-i", "lib"], json!({}));
+    let [lib, new, old] = ["lib", "new", "old"].map(|folder| client.sandbox.path(folder));
+    client.open(MAIN, USES_STACK);
+    client.await_diagnostics(MAIN, 1);
+    std::fs::rename(&lib, &old).unwrap();
+    std::fs::rename(&new, &lib).unwrap();
+    client.await_diagnostics(MAIN, 0);
+
+    std::fs::remove_file(lib.join("Stack.curry")).unwrap();
+    std::os::unix::fs::symlink(old.join("Stack.curry"), lib.join("Stack.curry")).unwrap();
+    client.await_diagnostics(MAIN, 1);
+    client.sandbox.write("old/Stack.curry", TOTAL_STACK);
+    client.await_diagnostics(MAIN, 0);
+}
+
+#[test]
+fn a_newly_installed_dependency_is_noticed() {
+    let manifest = |name, needs| {
+        format!(r#"{{ "name": "{name}", "version": "1.0.0", "dependencies": {{ {needs} }} }}"#)
+    };
+    let mut client = Client::start("");
+    client.sandbox.write("app/package.json", manifest("app", r#""stack": ">= 1.0.0""#));
+    client.open("app/src/Main.curry", USES_STACK);
+    assert_eq!(client.codes("app/src/Main.curry"), ["0:missing-dependency"]);
+    client.sandbox.write("app/.cpm/packages/stack-1.0.0/src/Stack.curry", TOTAL_STACK);
+    client.sandbox.write("app/.cpm/packages/stack-1.0.0/package.json", manifest("stack", ""));
+    client.await_diagnostics("app/src/Main.curry", 0);
 }

@@ -58,8 +58,10 @@ fn hover_shows_type_comment_condition_and_witness() {
     assert_eq!(
         hover["contents"]["value"],
         "```curry\ntop :: [a] -> a\n```\n\nThe \\<b>first\\</b> of `xs`.\n\n\
-         **conditional**: no call fails that meets the condition\n\n\
-         ```curry\ntop xs | not (null xs)\n```\n\nThis call fails:\n\n```curry\ntop []\n```"
+         Value **conditional**: every call has a value that meets the condition\n\n\
+         ```curry\ntop xs | not (null xs)\n```\n\n\
+         Verdict **conditional**: no branch of such a call fails.\n\n\
+         A branch of this call fails:\n\n```curry\ntop []\n```"
     );
 }
 
@@ -214,4 +216,26 @@ fn hints_are_refreshed_when_an_import_changes_them() {
     client.replace(MAIN, "top xs = xs\n");
     assert_eq!(client.hints("User.curry"), json!([]));
     assert_eq!(refreshes(&client), 1);
+}
+
+#[test]
+fn hover_tells_the_value_from_the_verdict() {
+    let mut client = Client::start("");
+    let program = "\
+sign :: Bool -> Int
+sign b | b = 1
+sign b | not b = 0
+final :: [Int] -> Int
+final (_ ++ [x]) = x
+never :: Int
+never = head []
+";
+    client.open("A.curry", program);
+    for (name, answers) in [
+        ("sign", ["Value **always**", "Verdict **failing**"]),
+        ("final", ["Value **search**", "Verdict **"]),
+        ("never", ["Value **unproved**", "Verdict **failing**"]),
+    ] {
+        check_hover(&mut client, "A.curry", name, &answers, &[]);
+    }
 }
