@@ -39,6 +39,12 @@ pub struct Options {
     pub lints: bool,
     /// `None` for one thread on each core. Results are the same for every number.
     pub threads: Option<NonZeroUsize>,
+    /// The name of an operation. Each step of its proofs goes to standard error.
+    #[doc(hidden)]
+    pub trace: Option<String>,
+    /// For the fuzzer: the seed of a policy for the prover that answers at random.
+    #[doc(hidden)]
+    pub random_policy: Option<u64>,
 }
 
 /// A method of verification.
@@ -91,6 +97,8 @@ impl Default for Options {
             every_branch: false,
             lints: false,
             threads: None,
+            trace: None,
+            random_policy: None,
         }
     }
 }

@@ -35,6 +35,8 @@ pub struct ModuleReport {
     pub operations: Arc<[Operation]>,
     /// How many of its operations an error keeps from being judged.
     pub unchecked: usize,
+    pub(crate) source: Text,
+    pub(crate) syntax: korma_syntax::Options,
 }
 
 /// An error or a warning. Its texts are plain, and may hold any character of the source.
@@ -190,6 +192,8 @@ impl<'a> Locator<'a> {
                 path: target.path.clone(),
                 operations: Arc::clone(operations),
                 unchecked,
+                source: target.module.file(self.db).text(self.db).clone(),
+                syntax: target.module.file(self.db).syntax_options(self.db),
             }
         });
         Report { modules: modules.collect(), diagnostics: self.diagnostics(&checked.findings) }

@@ -64,6 +64,7 @@ Examples:
   korma check src -i vendor
   korma check --watch
   korma check --format sarif > korma.sarif
+  korma check --format html > korma.html
   korma check --baseline korma-baseline.json --write-baseline")]
 pub(super) struct Check {
     #[command(flatten)]
@@ -182,6 +183,9 @@ pub(super) struct Common {
     /// Also warn of unused and shadowed names, and of unreachable alternatives
     #[arg(short = 'W', long, help_heading = "Verifying")]
     lints: bool,
+    /// Print each step of the proofs of this operation to standard error
+    #[arg(long, value_name = "OPERATION", hide = true)]
+    trace: Option<String>,
 
     /// How diagnostics are printed
     #[arg(long, value_enum, default_value_t, help_heading = "Output")]
@@ -220,6 +224,8 @@ pub(super) enum Format {
     Sarif,
     /// Annotations for GitHub Actions
     Github,
+    /// One self-contained page, with the sources
+    Html,
 }
 
 impl Arguments {
@@ -249,6 +255,7 @@ impl Common {
         options.require_total = self.require_total;
         options.every_branch = self.every_branch;
         options.lints = self.lints;
+        options.trace = self.trace.clone();
         options.threads = self.threads;
         options
     }

@@ -2,6 +2,7 @@
 
 mod excerpt;
 mod github;
+mod html;
 mod human;
 mod json;
 mod sarif;
@@ -34,6 +35,7 @@ fn write(report: &Report, format: Format, has_color: bool, out: &mut dyn Write) 
             diagnostics.try_for_each(|it| writeln!(out, "{}", printable(&it.to_string())))
         }
         Format::Github => diagnostics.try_for_each(|it| github::write(it, out)),
+        Format::Html => html::write(report, out),
         Format::Json => write_json(&json::document(report), out),
         Format::Sarif => write_json(&sarif::document(report), out),
     }
@@ -53,9 +55,10 @@ pub(super) fn write_json(value: &impl Serialize, out: &mut dyn Write) -> io::Res
     writeln!(out, "{}", &text[written..])
 }
 
-/// The message with its notes and its help, for formats that have one text for all.
+/// The message with its witness, its notes and its help, for formats that have one text for all.
 fn paragraphs(diagnostic: &crate::Diagnostic) -> Vec<String> {
     let notes = diagnostic.notes.iter().map(|note| format!("Note: {note}"));
     let help = diagnostic.help.iter().map(|help| format!("Help: {help}"));
-    [diagnostic.message.clone()].into_iter().chain(notes).chain(help).collect()
+    let witness = diagnostic.witness.iter().map(|it| format!("Witness: {}", it.lines().join("\n")));
+    [diagnostic.message.clone()].into_iter().chain(witness).chain(notes).chain(help).collect()
 }
