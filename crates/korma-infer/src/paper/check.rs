@@ -7,14 +7,18 @@
 //! In `hd x = head x`, under the call type `⊤`, the call of `head` is a failure that `x :: {:}`
 //! would mend.
 
+use std::sync::Arc;
+
 use korma_base::QName;
-use korma_flatcurry::{Case, Comb, CombKind, Constructor, Expr, Function, Pattern, SiteId, Var};
+use korma_flatcurry::{
+    Branch, Case, Comb, CombKind, Constructor, Expr, Function, Pattern, SiteId, Var,
+};
 
 use super::capsule::{escaping_parts, is_inert, takes_only_data};
 use super::domain::{AbstractType, Domain, Head};
 use super::hazard::Hazards;
 use super::known::{as_choice, as_safe_arithmetic};
-use super::scope::{Arm, Context, NodeId, Nodes, Scope, in_dependency_order};
+use super::scope::{Arm, Context, NodeId, Nodes, Scope, WIDEST_DEFAULT, in_dependency_order};
 use super::summary::{Role, Summary};
 use crate::Lack;
 
@@ -31,11 +35,32 @@ pub struct Failure<T> {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Fault {
     Here(Lack),
+    /// A case has branches for only these `positions` among the many constructors of its type.
+    /// Listing the others for each such case would take quadratic space.
+    AllBut {
+        constructors: Arc<[QName]>,
+        positions: Vec<usize>,
+    },
     /// The call type of `callee` is not met in this parameter, or is empty.
     Call {
         callee: QName,
         parameter: Option<usize>,
     },
+}
+
+impl Fault {
+    pub fn into_lack(self) -> Lack {
+        match self {
+            Fault::Here(lack) => lack,
+            Fault::AllBut { constructors, mut positions } => {
+                positions.sort_unstable();
+                let missing =
+                    (0..constructors.len()).filter(|at| positions.binary_search(at).is_err());
+                Lack::Constructors(missing.map(|at| constructors[at]).collect())
+            }
+            Fault::Call { callee, .. } => Lack::UnknownFunction(callee),
+        }
+    }
 }
 
 /// The failures that the call type does not exclude. Their steps are taken from `budget`.
@@ -255,6 +280,9 @@ impl<'a, D: Domain> Checker<'a, D> {
 
     fn constructor_faults(&mut self, case: &Case, scrutinee: NodeId) -> Faults<D::Type> {
         let cx = self.scope.cx;
+        if let Some(faults) = self.faults_of_wide_default(case, scrutinee) {
+            return faults;
+        }
         let Some((siblings, holes)) = self.holes(case) else {
             return (vec![(case.site, Fault::Here(Lack::Failed))], None);
         };
@@ -284,11 +312,37 @@ impl<'a, D: Domain> Checker<'a, D> {
         (faults, allowed)
     }
 
+    /// The faults of a case whose default stands for many constructors, if they can be told without
+    /// a look at each of those.
+    fn faults_of_wide_default(&self, case: &Case, scrutinee: NodeId) -> Option<Faults<D::Type>> {
+        let cx = self.scope.cx;
+        let decl = cx.matched_type(case)?;
+        let is_wide = decl.constructors().len() > case.branches.len() + WIDEST_DEFAULT;
+        if !is_wide || case.branches.iter().any(|branch| self.as_failure(&branch.body).is_some()) {
+            return None;
+        }
+        let fails_here = match case.default.as_ref().map(|default| self.as_failure(default)) {
+            Some(None) => return Some((Vec::new(), None)),
+            Some(Some(call)) => call.site == case.site || call.site == SiteId::NONE,
+            None => true,
+        };
+        let allowed = D::Type::join(case.branches.iter().map(|branch| cx.pattern(&branch.pattern)));
+        if self.scope.ty(scrutinee).is_within(&allowed) {
+            return Some((Vec::new(), None));
+        }
+        let position = |it: &Branch| Some(cx.program.constructor(it.pattern.constructor()?)?.1);
+        let positions = case.branches.iter().map(position).collect::<Option<_>>()?;
+        (fails_here && self.scope.is_arbitrary(scrutinee)).then(|| {
+            let fault = Fault::AllBut { constructors: cx.constructor_names(decl), positions };
+            (vec![(case.site, fault)], Some(allowed))
+        })
+    }
+
     /// The constructors of the case's type, and the positions of those for which it fails at once,
     /// each with the call that does it. `None` if the type is not known.
     fn holes<'e>(&self, case: &'e Case) -> Option<(&'a [Constructor], Vec<Hole<'e>>)> {
         let program = self.scope.cx.program;
-        let (decl, _) = program.constructor(case.branches.first()?.pattern.constructor()?)?;
+        let decl = self.scope.cx.matched_type(case)?;
         let hole =
             |body: Option<&'e Expr>| body.map_or(Some(None), |b| self.as_failure(b).map(Some));
         let mut holes = vec![hole(case.default.as_ref()); decl.constructors().len()];

@@ -35,13 +35,12 @@ use korma_base::{QName, Symbol, with_deep_stack};
 use korma_flatcurry::{Module, Origin, Program, SiteId, Visibility};
 use rustc_hash::FxHashMap;
 
-use self::check::Fault;
 use self::depth::DepthK;
 use self::domain::AbstractType;
 pub use self::report::{Count, Listing, Statistics};
 use self::solve::History;
 pub use self::summary::Summary;
-use crate::{Cause, Condition, Judgement, Lack, Step, Verdict};
+use crate::{Cause, Condition, Judgement, Step, Verdict};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Options {
@@ -152,11 +151,7 @@ impl ModuleFacts {
                     .steps
                     .push(Step { function: QName::new(self.name, name), site: SiteId::NONE });
             }
-            let lack = match trace.end {
-                Fault::Here(lack) => lack,
-                Fault::Call { callee, .. } => Lack::UnknownFunction(callee),
-            };
-            Cause { chain: trace.steps, lack, covered }
+            Cause { chain: trace.steps, lack: trace.end.into_lack(), covered }
         });
         Some(Judgement { verdict, causes: causes.collect() })
     }

@@ -6,10 +6,13 @@
 //! in/out type, `{:} ↦ {False}`, so `xs` is `{:}` there. Nothing flows from a call to its arguments
 //! before a case has evaluated it: a lazy binding that is never needed proves nothing.
 
+use std::cell::RefCell;
+use std::sync::Arc;
+
 use korma_base::{QName, components, prelude};
 use korma_flatcurry::{
-    Binding, Branch, Case, Comb, Constructor, Expr, Literal, Pattern, Program, TypeDefinition, Var,
-    missing_constructors,
+    Binding, Branch, Case, Comb, Constructor, Expr, Literal, Pattern, Program, TypeDecl,
+    TypeDefinition, Var, missing_constructors,
 };
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -22,14 +25,18 @@ const REACH: usize = 32;
 
 /// A default that stands for more constructors than this narrows nothing, or large enumerations
 /// would cost quadratic time.
-const WIDEST_DEFAULT: usize = 64;
+pub const WIDEST_DEFAULT: usize = 64;
 
 /// What stays the same while one rule is walked.
 pub struct Context<'a, D: Domain> {
     pub domain: &'a D,
     pub program: &'a dyn Program,
     pub summaries: &'a Summaries<D::Type>,
+    pub names: &'a ConstructorNames,
 }
+
+/// For each type that was asked for.
+pub type ConstructorNames = RefCell<FxHashMap<QName, Arc<[QName]>>>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct NodeId(usize);
@@ -105,6 +112,16 @@ impl<'a, D: Domain> Context<'a, D> {
         }
     }
 
+    /// `None` for a case on literals, or on a type that is not known.
+    pub fn matched_type(&self, case: &Case) -> Option<&'a TypeDecl> {
+        Some(self.program.constructor(case.branches.first()?.pattern.constructor()?)?.0)
+    }
+
+    pub fn constructor_names(&self, decl: &TypeDecl) -> Arc<[QName]> {
+        let list = || decl.constructors().iter().map(|constructor| constructor.name).collect();
+        Arc::clone(self.names.borrow_mut().entry(decl.name).or_insert_with(list))
+    }
+
     /// The type of a list, from as many elements as the domain can describe.
     pub fn list(&self, mut elements: impl Iterator<Item = D::Type>) -> D::Type {
         const LONGEST: usize = 64;
@@ -142,6 +159,11 @@ impl<'a, D: Domain> Scope<'a, D> {
 
     pub fn ty(&self, node: NodeId) -> &D::Type {
         &self.nodes[node.0].ty
+    }
+
+    /// Whether it may be any value, and no in/out type says more of it.
+    pub fn is_arbitrary(&self, node: NodeId) -> bool {
+        self.ty(node).is_top() && !matches!(self.nodes[node.0].source, Source::Call(..))
     }
 
     pub fn parameter_types(&self) -> Vec<D::Type> {
@@ -197,8 +219,9 @@ impl<'a, D: Domain> Scope<'a, D> {
         let pattern = match arm {
             Arm::Branch(branch) => &branch.pattern,
             Arm::Default(case, _) => {
-                let missing = missing_constructors(case, cx.program);
-                let Some(few) = missing.filter(|missing| missing.len() <= WIDEST_DEFAULT) else {
+                let most = case.branches.len() + WIDEST_DEFAULT;
+                let narrow = cx.matched_type(case).filter(|it| it.constructors().len() <= most);
+                let Some(few) = narrow.and_then(|_| missing_constructors(case, cx.program)) else {
                     return true;
                 };
                 let pattern = D::Type::join(few.into_iter().map(|each| cx.constructor(each)));

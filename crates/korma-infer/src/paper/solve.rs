@@ -16,7 +16,7 @@ use super::groups::{Group, Survey, groups};
 use super::hazard::Hazards;
 use super::in_out;
 use super::known::known;
-use super::scope::Context;
+use super::scope::{ConstructorNames, Context};
 use super::summary::{Summaries, Summary};
 use super::trace::{Reasons, Trace};
 use crate::precise::stated_condition;
@@ -28,8 +28,6 @@ const BUDGET: (usize, usize) = (1_000_000, 1_000);
 
 /// A result type that has grown this often is cut to depth 1, and after as often again it is `⊤`.
 const GROWTHS_BEFORE_WIDENING: usize = 12;
-
-const MOST_CAUSES: usize = 100;
 
 pub type Imported<'a, T> = &'a dyn Fn(QName) -> Option<Arc<Summary<T>>>;
 
@@ -56,7 +54,8 @@ pub fn solve<D: Domain>(
     let count = module.functions.len();
     let summaries = Summaries::with_capacity_and_hasher(count, FxBuildHasher);
     let entries = Vec::with_capacity(count);
-    let mut solver = Solver { domain, program, positions, summaries, entries };
+    let mut solver =
+        Solver { domain, program, positions, summaries, entries, names: Default::default() };
     module.functions.iter().for_each(|function| solver.add(function, imported, error));
     for group in groups(&solver.entries.iter().map(|entry| &entry.survey).collect::<Vec<_>>()) {
         group.until_stable(|index| solver.grow(index, group.is_recursive()));
@@ -79,6 +78,7 @@ struct Solver<'a, D: Domain> {
     /// Of the module's functions as they stand, and of the imported ones that it uses.
     summaries: Summaries<D::Type>,
     entries: Vec<Entry<'a>>,
+    names: ConstructorNames,
 }
 
 type Failures<D> = Vec<Failure<<D as Domain>::Type>>;
@@ -163,7 +163,12 @@ impl<'a, D: Domain> Solver<'a, D> {
     }
 
     fn context(&self) -> Context<'_, D> {
-        Context { domain: self.domain, program: self.program, summaries: &self.summaries }
+        Context {
+            domain: self.domain,
+            program: self.program,
+            summaries: &self.summaries,
+            names: &self.names,
+        }
     }
 
     fn summary(&self, index: usize) -> &Summary<D::Type> {
@@ -282,7 +287,7 @@ impl<'a, D: Domain> Solver<'a, D> {
         let trace = self.trace(index, failure);
         let callee_round = match failure.fault {
             Fault::Call { callee, .. } => self.history_of(callee).map_or(0, |known| known.round),
-            Fault::Here(_) => 0,
+            Fault::Here(_) | Fault::AllBut { .. } => 0,
         };
         let history = &mut self.entries[index].history;
         if failure.is_branch && parameter.is_some() && history.round == 0 {
@@ -318,6 +323,6 @@ impl<'a, D: Domain> Solver<'a, D> {
         let traces = decisive.cloned().into_iter().chain(own.map(|each| self.trace(index, each)));
         let mut seen = FxHashSet::default();
         let distinct = traces.filter(|trace| seen.insert(trace.steps.first().copied()));
-        self.entries[index].history.causes = distinct.take(MOST_CAUSES).collect();
+        self.entries[index].history.causes = distinct.collect();
     }
 }

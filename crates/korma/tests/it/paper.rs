@@ -420,6 +420,31 @@ fn a_function_that_calls_all_of_its_group_stays_within_its_budget() {
 }
 
 #[test]
+fn cases_on_a_type_with_many_constructors() {
+    let constructors: Vec<_> = (0..100).map(|index| format!("C{index}")).collect();
+    let source = format!(
+        "data T = {}
+few C7 = 'a'
+few C3 = 'b'
+inside t = case t of {{ C3 -> few t; _ -> 'c' }}
+outside t = case t of {{ C3 -> 'c'; _ -> few C4 }}
+differ C1 C1 = 'a'
+differ C2 C2 = 'b'",
+        constructors.join(" | ")
+    );
+    check(&source, &["differ: <FAILING>", "few: {C3,C7}", "outside: <FAILING>"]);
+    let output = korma("check", &["--format", "short"], &source);
+    assert!(output.contains("`differ C2 C1`, `differ C2 C3` or 96 more"), "{output}");
+}
+
+#[test]
+fn no_limit_hides_a_failure() {
+    let calls: Vec<_> = (0..150).map(|index| format!("head (drop {index} xs)")).collect();
+    let output = korma("check", &["--format", "short"], &format!("f xs = [{}]", calls.join(", ")));
+    assert_eq!(output.matches("warning[").count(), calls.len(), "{output}");
+}
+
+#[test]
 fn statistics_are_those_of_table_1() {
     let source = "
 module M (hd, empty) where
