@@ -52,9 +52,7 @@ impl SearchPath {
             let place = match source {
                 Source::Folder(folder) => format!("`{}`", display_path(db, folder).display()),
                 Source::BuiltIn => "the built-in library".to_owned(),
-                Source::Generated { .. } | Source::Uninstalled { .. } | Source::Facts(_) => {
-                    continue;
-                }
+                _ => continue,
             };
             if !places.contains(&place) {
                 places.push(place);
@@ -115,7 +113,7 @@ pub(crate) fn locate(
             (*module == name).then(|| generated_file(db, path.clone(), text.clone()))
         }
         Source::BuiltIn => built_in_file(db, name),
-        Source::Uninstalled { .. } | Source::Facts(_) => None,
+        Source::Uninstalled { .. } | Source::Undescribed(_) | Source::Facts(_) => None,
     });
     here.map(|file| (file, path)).or_else(|| locate(db, path.rest(db)?, name, wants_flat))
 }

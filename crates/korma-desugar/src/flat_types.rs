@@ -4,15 +4,22 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use korma_base::{QName, Symbol, prelude};
+use korma_base::{QName, Stacks, Symbol, prelude};
 use korma_flatcurry::{self as flat, Kind, TypeVar};
 use korma_types::{Environment, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Of all types of one definition. Each of n nested lambdas spells out the types of those within it.
+pub(crate) fn most_type_parts() -> usize {
+    500 * Stacks::get().tree_depth
+}
 
 #[derive(Default)]
 pub(crate) struct FlatTypes {
     /// The modules whose names the converted types mention.
     pub modules: FxHashSet<Symbol>,
+    /// While a definition is emitted: how many more parts its types may have. At 0 they are wrong.
+    pub parts_left: Option<usize>,
     constructors: FxHashMap<QName, Rc<TypeConstructor>>,
     numbers: FxHashMap<u32, TypeVar>,
     kinds: Vec<Kind>,
@@ -45,6 +52,11 @@ impl FlatTypes {
     }
 
     fn convert_at(&mut self, env: &Environment, ty: &Type, kind: &Kind) -> flat::Type {
+        match &mut self.parts_left {
+            Some(0) => return flat::Type::Var(0),
+            Some(left) => *left -= 1,
+            None => {}
+        }
         if let Some((argument, result)) = ty.as_function() {
             return flat::Type::func(self.convert(env, argument), self.convert(env, result));
         }

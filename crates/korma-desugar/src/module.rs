@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 
 use crate::core::{Function, Role};
 use crate::emit::{Emitted, Emitter, Lifted, max_depth};
-use crate::flat_types::FlatTypes;
+use crate::flat_types::{FlatTypes, most_type_parts};
 use crate::lift::{self, MAX_CAPTURES};
 use crate::lower::{Lowerer, MAX_MATCH_SIZE};
 use crate::{Desugared, codes};
@@ -98,6 +98,7 @@ impl<'a> Desugarer<'a> {
     /// Adds `function` and the local functions that lowering it has gathered.
     pub fn define(&mut self, header: Header, function: Function) {
         let (span, before) = (function.span, self.functions.len());
+        self.flat_types.parts_left = Some(most_type_parts());
         let outcome = match self.lowerer.exploded {
             Some(span) => Err((
                 span,
@@ -113,6 +114,7 @@ impl<'a> Desugarer<'a> {
             }
             self.diagnostics.push(too_large(span, message));
         }
+        self.flat_types.parts_left = None;
         self.lowerer.finish_definition();
     }
 
@@ -188,6 +190,12 @@ impl<'a> Desugarer<'a> {
             let limit = Stacks::get().describe_limit(max_depth());
             return Err(format!(
                 "this definition compiles to code that is nested deeper than the limit of {limit}"
+            ));
+        }
+        if self.flat_types.parts_left == Some(0) {
+            let limit = Stacks::get().describe_limit(most_type_parts());
+            return Err(format!(
+                "the types within this definition have more parts than the limit of {limit}"
             ));
         }
         let source = FunctionSource {

@@ -46,6 +46,8 @@ pub enum Source {
         constraint: String,
         package: Arc<Path>,
     },
+    /// Stands for the dependencies of a package whose description, in this folder, has an error.
+    Undescribed(Arc<Path>),
     /// Has no modules either. It is about those of the package whose search path this is.
     Facts(PackageFacts),
 }
@@ -95,6 +97,9 @@ impl<'a> Lookup<'a> {
             layers.push(package.sources(self.files).chain(facts.map(Source::Facts)).collect());
             layers.push(match recorded_dependencies(self.files, package, &self.system) {
                 Some(folders) => folders.into_iter().map(Source::Folder).collect(),
+                None if package.problem.is_some() => {
+                    vec![Source::Undescribed(package.folder.clone())]
+                }
                 None => chosen_sources(self, package),
             });
         }

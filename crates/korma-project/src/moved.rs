@@ -83,7 +83,6 @@ SetFunctions            Control.Search.SetFunctions
 SetRBT                  Data.Set.RBTree@redblacktree
 ShowS                   Text.Show
 Socket                  Network.Socket@socket
-Sort                    Data.List
 State                   Control.Monad.Trans.State@transformers
 System                  System.Environment System.CPUTime System.Process@process
 TableRBT                Data.Table.RBTree@redblacktree
@@ -91,7 +90,7 @@ Test.Contract           =@contracts
 Test.EasyCheck          Test.Prop
 Time                    Data.Time@time
 Traversal               Data.Traversal@traversal
-URL                     Network.URL@url
+URL                     Network.URL@url-base
 Unsafe                  System.IO.Unsafe
 ValueSequence           Control.ValueSequence@searchtree
 WUI                     =@wui

@@ -10,6 +10,8 @@ use crate::file::display_path;
 use crate::search::{SearchPath, Source, formats, locate};
 use crate::{Format, Module, codes, module_path, words};
 
+const NAME_THE_FOLDER: &str = "name the folder that holds it with `-i DIR`, or in `CURRYPATH`";
+
 pub(super) fn missing(db: &dyn Db, importer: Module, import: Ident) -> Diagnostic {
     let (name, path) = (import.name, importer.search_path(db));
     let wants_flat = importer.source(db).format(db) == Format::FlatCurry;
@@ -25,13 +27,19 @@ pub(super) fn missing(db: &dyn Db, importer: Module, import: Ident) -> Diagnosti
     // A library of that time does not have the new names.
     moved.retain(|it| it.package.is_some() || is_there(it.module));
     let old_base = path.package_facts(db).and_then(|facts| facts.old_base.as_ref());
-    let uninstalled = uninstalled(db, path, import, &search);
+    let uninstalled =
+        undescribed(db, path, import).or_else(|| uninstalled(db, path, import, &search));
     let error = |why: &str| error(codes::MISSING_MODULE, import, why);
     // A dependency may still have a module of that name, but none has those of an old library.
     let is_explained = !moved.is_empty() && (old_base.is_some() || uninstalled.is_none());
     match (uninstalled, old_base) {
         (_, Some((major, _))) if is_explained => {
             error(&format!("the package is for base {major}.x, and it {}", fate(name, &moved)))
+        }
+        // Names such as `Parser` and `State` are just as likely the user's own.
+        _ if is_explained && moved.iter().all(|it| it.package.is_some()) => {
+            error(&format!("a module of that name {}", fate(name, &moved)))
+                .with_note(format!("if it is a module of your own, {NAME_THE_FOLDER}"))
         }
         _ if is_explained => error(&format!("it {}", fate(name, &moved))),
         (Some(error), _) if moved.is_empty() => return error,
@@ -44,6 +52,16 @@ pub(super) fn missing(db: &dyn Db, importer: Module, import: Ident) -> Diagnosti
 
 fn error(code: &'static str, Ident { name, span }: Ident, why: &str) -> Diagnostic {
     Diagnostic::error(code, span, format!("cannot find module `{name}`: {why}"))
+}
+
+fn undescribed(db: &dyn Db, path: SearchPath, import: Ident) -> Option<Diagnostic> {
+    let mut sources = path.sources(db);
+    let package =
+        sources.find_map(|it| if let Source::Undescribed(at) = it { Some(at) } else { None })?;
+    let why = "the dependencies are not known, since the package description has an error";
+    let description = package.join("package.json");
+    let help = format!("mend `{}`", display_path(db, &description).display());
+    Some(error(codes::MISSING_DEPENDENCY, import, why).with_help(help))
 }
 
 fn uninstalled(db: &dyn Db, path: SearchPath, import: Ident, search: &str) -> Option<Diagnostic> {
@@ -103,6 +121,6 @@ fn guess(name: Symbol) -> String {
         library().filter(|&known| known != name && last_part(known) == Some(name.as_str()));
     match namesake.min().or_else(|| closest_name(name, library())) {
         Some(meant) => format!("did you mean `{meant}`?"),
-        None => "name the folder that holds it with `-i DIR`, or in `CURRYPATH`".to_owned(),
+        None => NAME_THE_FOLDER.to_owned(),
     }
 }

@@ -81,6 +81,14 @@ fn the_flatcurry_is_well_formed_and_imports_set_functions() {
 }
 
 #[test]
+fn a_failure_behind_a_rule_is_warned_of_in_that_rule() {
+    let run = Sandbox::new(&format!("{PRAGMA}{PROGRAM}")).run(&["check", "--format", "short"]);
+    let is_at_head =
+        |line: &str| line.starts_with("Main.curry:14:35:") && line.contains("head name");
+    assert!(run.stdout.lines().any(is_at_head) && !run.stdout.contains("_#"), "{run:?}");
+}
+
+#[test]
 fn set_functions_do_not_come_into_scope() {
     assert_eq!(errors(&format!("{PRAGMA}none = set0 'a'")), ["2: unknown-name"]);
 }

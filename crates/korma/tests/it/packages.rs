@@ -100,6 +100,13 @@ fn a_broken_description_is_a_located_error() {
 }
 
 #[test]
+fn a_broken_description_is_blamed_once_for_all_missing_imports() {
+    let sandbox = Sandbox::new(&APP.replace("} }", "}, }"));
+    sandbox.write("src/Other.curry", "import Queue.Lazy\nimport Stack");
+    sandbox.run(&["check"]).expect(1, &["invalid-package", "mend `package.json`", "2 errors"]);
+}
+
+#[test]
 fn a_string_of_the_description_may_run_over_lines_as_in_cpm() {
     Sandbox::new("-- file: package.json\n{ \"description\": \"one\n\ttwo\" }\n-- file: src/A.curry\na = 'a'\n")
         .run(&["check"])
@@ -248,7 +255,8 @@ fn a_module_that_has_moved_is_told_by_its_new_name() {
         ("Time", "import `Data.Time` after `cypm add time`"),
         ("IOExts", "is split into `Data.IORef` and `System.IOExts`"),
         ("FlatCurry.Annotated.Types", "run `cypm add flatcurry-annotated`"),
-        ("System.Directory", "it belongs to the package `directory`"),
+        ("System.Directory", "belongs to the package `directory`"),
+        ("Parser", "if it is a module of your own"),
     ] {
         sandbox.write("Main.curry", format!("import {old}"));
         sandbox.run(&["check"]).expect(1, &[expected, "1 error"]);

@@ -11,7 +11,7 @@ import Far
 data Pair = Pair { left :: Int } | None
 main = getLine >>= \s -> putChar (head (reverse s)) >> putChar (head (reverse s))
 far = first "" : "{0} [a](1)"
-update = None { left = 1 }
+update = (id None) { left = 1 }
 -- file: repo/src/Broken ü.curry
 module Broken where
 import Wrong

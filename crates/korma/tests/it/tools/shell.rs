@@ -22,6 +22,8 @@ fn a_small_address_space_lowers_only_the_depth_of_trees() {
         |links: usize| format!("text = {}\"\"\nnone = head \"\"\n", "\"a\" ++ ".repeat(links));
     check_in_480_megabytes(&chain(4_500)).expect(1, &["warning[fails]", "1 total"]);
     check_in_480_megabytes(&chain(19_000)).expect(1, &["4687 (lowered to fit `ulimit -v`)"]);
+    let lambdas = format!("f = {}'a'", "\\_ -> ".repeat(2_000));
+    check_in_480_megabytes(&lambdas).expect(1, &["error[definition-too-large]", "`ulimit -v`"]);
 }
 
 #[test]
