@@ -7,7 +7,7 @@
 //! | It knows the failure as | Example | So |
 //! |---|---|---|
 //! | one that no condition excuses | `broken = top []` | it takes over the blame |
-//! | one that its condition excuses | `top` | the caller has broken that condition |
+//! | one that its condition excuses | `top` | the caller has broken that condition, unless one further down takes over |
 //! | a search, and it is no I/O action | `last (_ ++ [x]) = x` | the action that uses it is at fault |
 //! | nothing of its own | `twice f = f . f` | it only passes a function on; the walk goes on |
 
@@ -42,6 +42,10 @@ pub(crate) struct Listed<'a> {
 pub(crate) type Knowledge = FxHashMap<(Option<Step>, Option<Step>), bool>;
 
 impl<'a> FunctionRef<'a> {
+    pub(crate) fn is_stated(self) -> bool {
+        self.proof().is_some_and(|proof| proof.stated.is_some())
+    }
+
     pub(crate) fn causes(self, standard: Standard) -> Vec<Listed<'a>> {
         let Some(proof) = self.proof() else { return Vec::new() };
         let (causes, searches) = match self.followed_value() {
@@ -80,17 +84,19 @@ impl Reporter<'_> {
         cause: &Cause,
     ) -> Trace<'a> {
         let mut trace = Trace::along(operation, &cause.chain, &cause.lack);
-        let mut blamed = None;
+        let (mut blamed, mut has_broken_condition) = (None, false);
         for (position, &stop) in trace.stops.iter().enumerate() {
             let Some(owner) = owner(stop, trace.culprit) else { continue };
             if owner != trace.culprit {
                 match self.is_at_fault(standard, owner, stop, cause) {
                     Some(true) => (trace.culprit, blamed) = (owner, None),
-                    Some(false) => break,
-                    None => continue,
+                    Some(false) if standard == Standard::Verdict || owner.is_stated() => break,
+                    Some(false) => has_broken_condition = true,
+                    None => {}
                 }
+                has_broken_condition &= trace.culprit != owner;
             }
-            if stop.place().is_some() {
+            if owner == trace.culprit && !has_broken_condition && stop.place().is_some() {
                 blamed = Some(position);
             }
         }

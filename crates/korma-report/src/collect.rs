@@ -110,7 +110,7 @@ impl Reporter<'_> {
                 }
                 let trace = Trace { is_search, ..self.trace(operation, cause) };
                 if part == operation || trace.blamed.is_some() {
-                    found.traces.push(self.explained(trace, cause));
+                    found.traces.push((self.explained(trace), Some(cause)));
                 }
             }
             let callees = part.proof().map_or(&[][..], |proof| proof.inherits_from).iter();
@@ -127,12 +127,12 @@ impl Reporter<'_> {
     }
 
     /// A failing call says more than a proof that ran out of steps.
-    fn explained<'a>(&self, trace: Trace<'a>, cause: &'a Cause) -> (Trace<'a>, Option<&'a Cause>) {
+    fn explained<'a>(&self, trace: Trace<'a>) -> Trace<'a> {
         let is_unexplained = trace.lack == Lack::OutOfBudget;
         let run = is_unexplained.then(|| self.base.run(trace.culprit.key, Quest::Failure));
         match run.flatten().map(|run| self.trace(trace.culprit, &run.causes[0])) {
-            Some(shown) => (Trace { operation: trace.operation, ..shown }, None),
-            None => (trace, Some(cause)),
+            Some(shown) => Trace { operation: trace.operation, ..shown },
+            None => trace,
         }
     }
 

@@ -6,7 +6,7 @@
 
 use indexmap::IndexSet;
 use korma_base::QName;
-use korma_infer::Verdict;
+use korma_infer::{Lack, Verdict};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::blame::Standard;
@@ -30,7 +30,7 @@ pub struct History {
     pub below: IndexSet<Anchor, FxBuildHasher>,
     /// The steps that lead to it, and the definitions of the operations that they lie in.
     pub above: IndexSet<Anchor, FxBuildHasher>,
-    /// Whether all that is known is its operation, since the proof ran out of steps.
+    /// Whether the proof ran out of steps, so that any place in its operation may have stood for it.
     pub is_unexplained: bool,
 }
 
@@ -44,6 +44,12 @@ impl Reporter<'_> {
                 operation.proof().is_some_and(|it| it.branches.verdict == Verdict::Failing);
             for (trace, cause) in self.failures(operation).traces {
                 let history = found.entry(trace.place()).or_default();
+                if let Some(cause) = cause.filter(|cause| cause.lack == Lack::OutOfBudget) {
+                    // A witness may have given it a place, and another witness another one.
+                    let way = Trace::along(operation, &cause.chain, &cause.lack).stops;
+                    history.above.extend(way.into_iter().filter_map(|stop| self.anchor_of(stop)));
+                    history.is_unexplained = true;
+                }
                 if let Some(cause) = cause.filter(|_| is_failing) {
                     let other = self.trace_by(Standard::Verdict, operation, cause);
                     history.by_verdict.insert(anchor(other.culprit, other.place()));

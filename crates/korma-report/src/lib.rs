@@ -34,6 +34,7 @@ mod gather;
 mod history;
 mod merge;
 mod names;
+mod tokens;
 mod trace;
 mod warning;
 mod wording;

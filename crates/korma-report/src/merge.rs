@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use crate::wording::Worded;
-use crate::words::{self, LONGEST_HEADLINE};
+use crate::words::{self, fits};
 use crate::{FunctionKey, Place, Remark, Reporter, Warning};
 
 /// Up to so many warnings stay apart.
@@ -79,7 +79,8 @@ impl<'a> Group<'a> {
         warning.labels = self.members.iter().map(label).collect();
         warning.message = words::headline(&self.headline(reporter, shared));
         warning.notes.clear();
-        if let Some(root) = best.root.as_ref().filter(|_| !best.is_search) {
+        let root = best.root.as_ref().filter(|it| reporter.function(it.operation).is_reported());
+        if let Some(root) = root.filter(|_| !best.is_search) {
             warning.help = Some(format!("{}; that mends all these calls at once", root.help));
         }
         warning
@@ -100,8 +101,10 @@ impl<'a> Group<'a> {
             .map(|(call, needed)| format!("{calls} may not meet the condition {needed} of {call}"));
         let plain = format!("{calls} may fail in {title}");
         let why = best.root.as_ref().map(|root| format!("{plain}: {}", root.cause));
-        let fits = |text: &String| text.chars().count() <= LONGEST_HEADLINE;
-        needs.filter(|it| fits(it) && !it.contains("case ")).or(why.filter(fits)).unwrap_or(plain)
+        needs
+            .filter(|it| fits(it) && !it.contains("case "))
+            .or(why.filter(|it| fits(it)))
+            .unwrap_or(plain)
     }
 
     fn best(&self) -> &'a Worded {

@@ -4,6 +4,7 @@ mod caller;
 mod cases;
 mod chain;
 mod mend;
+mod outcome;
 mod pattern;
 mod reason;
 mod template;
@@ -129,7 +130,7 @@ impl Reporter<'_> {
     /// For a run that has two I/O actions to choose from.
     pub(crate) fn io_choice(&self, trace: &Trace<'_>, run: Run) -> Worded {
         let choice = match trace.blamed_stop().filter(|stop| stop.is_call()) {
-            Some(stop) => caller::subject(trace, stop),
+            Some(stop) => outcome::subject(trace, stop),
             None => trace.culprit.title(),
         };
         let cause = format!("{choice} gives an I/O action a choice, on which PAKCS aborts");

@@ -3,6 +3,8 @@
 use std::borrow::Borrow;
 use std::ops::Range;
 
+use crate::tokens::tokens;
+
 /// `1 module`, `2 modules`
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
@@ -51,7 +53,11 @@ pub fn quote_whole(code: &str) -> String {
 }
 
 /// In characters.
-pub(crate) const LONGEST_HEADLINE: usize = 120;
+const LONGEST_HEADLINE: usize = 120;
+
+pub(crate) fn fits(headline: &str) -> bool {
+    headline.chars().count() <= LONGEST_HEADLINE
+}
 
 /// Makes a message fit a line, by cutting the longest pieces of code in it.
 pub(crate) fn headline(message: &str) -> String {
@@ -88,18 +94,31 @@ fn pieces_of_code(message: &[char]) -> Vec<Range<usize>> {
 /// Code on one line, and short enough for a message.
 pub fn shorten(code: &str) -> String {
     const LONGEST: usize = 60;
-    let line = code.lines().next().unwrap_or_default();
-    let plain = (line.len() > LONGEST).then(|| without_modules(line) + &code[line.len()..]);
-    let code = plain.as_deref().unwrap_or(code);
-    let first_line = code.chars().take_while(|&c| c != '\n' && c != '\r');
-    let start: String = first_line.take(LONGEST).collect();
-    if start.len() == code.len() {
-        return start;
+    let (mut line, mut is_whole) = on_one_line(code, 4 * LONGEST);
+    if line.chars().count() > LONGEST {
+        line = without_modules(&line);
     }
-    // Half a name would read as another one.
-    let is_in_word = code[start.len()..].starts_with(|c: char| !c.is_whitespace());
-    let words = start.rsplit_once(' ').filter(|(words, _)| is_in_word && words.len() > LONGEST / 2);
-    format!("{} …", words.map_or(start.trim_end(), |(words, _)| words.trim_end()))
+    if let Some((end, _)) = line.char_indices().nth(LONGEST) {
+        // Half a name would read as another one.
+        let blank = line[..end].rfind(' ').filter(|&blank| blank > LONGEST / 2);
+        line.truncate(blank.unwrap_or(end));
+        is_whole = false;
+    }
+    if is_whole { line } else { line + " …" }
+}
+
+/// About so many bytes of the code without its comments, and whether that is all. Code of several
+/// lines ends where its layout would matter.
+fn on_one_line(code: &str, enough: usize) -> (String, bool) {
+    let (mut line, mut opens_block) = (String::new(), false);
+    for (token, follows_blank) in tokens(code, code.contains("\n>")) {
+        if opens_block || line.len() >= enough || token.contains('\n') {
+            return (line, false);
+        }
+        line.extend([if follows_blank { " " } else { "" }, token]);
+        opens_block = matches!(token, "do" | "of" | "let" | "where") && code.contains('\n');
+    }
+    (line, true)
 }
 
 /// `sort xs` for `Data.List.sort xs`. A line with a string is left alone.
@@ -120,6 +139,15 @@ fn without_modules(line: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn code_is_shown_on_one_line() {
+        assert_eq!(shorten("head -- why\n   (f    \"a  b\")"), "head (f \"a  b\")");
+        assert_eq!(shorten("f $ do\n  a\n  b"), "f $ do …");
+        let long = format!("{}f x", "Some.Module.".repeat(6));
+        assert_eq!(shorten(&long), "f x");
+        assert_eq!(shorten(&"name ".repeat(20)), format!("{}…", "name ".repeat(12)));
+    }
 
     #[test]
     fn a_long_headline_loses_code_and_keeps_its_words() {

@@ -7,8 +7,9 @@
 
 use std::collections::BTreeMap;
 
-use super::source::{tokens, without_blanks};
+use super::source::without_blanks;
 use super::{Claim, Mention, Topic};
+use crate::tokens::tokens;
 
 /// In characters.
 const LONGEST_SOURCE: usize = 60;

@@ -6,20 +6,20 @@
 //! 4. "`map head xss` may lead to `head []`", which only names the end of the chain.
 
 use korma_base::{QName, prelude};
-use korma_flatcurry::{Origin, Reason};
+use korma_flatcurry::Origin;
 use korma_infer::precise::stated_condition;
-use korma_infer::{Condition, Lack, Shape};
+use korma_infer::{Cause, Condition, Shape};
 
 use super::pattern::Head;
-use super::reason::{self, Explanation};
+use super::reason::Explanation;
 use super::template::Template;
-use super::{cases, mend};
+use super::{cases, mend, outcome};
 use crate::Reporter;
 use crate::blame::Standard;
 use crate::call::Call;
 use crate::codebase::FunctionRef;
 use crate::trace::{Stop, Trace};
-use crate::words::{LONGEST_HEADLINE, quote, quote_whole, quoted_list};
+use crate::words::{fits, quote, quote_whole, quoted_list};
 
 pub(super) fn explain(reporter: &Reporter<'_>, trace: &Trace<'_>, stop: Stop<'_>) -> Explanation {
     let caller = trace.call.as_ref().and_then(|call| {
@@ -34,9 +34,11 @@ pub(super) fn explain(reporter: &Reporter<'_>, trace: &Trace<'_>, stop: Stop<'_>
             .or_else(|| caller.condition())
             .or_else(|| caller.argument(caller.untested()?))
     });
-    let mut explanation = specific.unwrap_or_else(|| by_outcome(reporter, trace, stop));
+    let mut explanation = specific.unwrap_or_else(|| outcome::explain(reporter, trace, stop));
     if let Some(alternative) = mend::alternative(trace) {
-        explanation.help = alternative.to_owned();
+        let guard = caller.as_ref().and_then(Caller::needed).map(|it| quote_whole(&it));
+        let guard = guard.map(|needed| format!("; or guard the call with {needed}"));
+        explanation.help = format!("{alternative}{}", guard.unwrap_or_default());
     }
     explanation.note = caller.and_then(|caller| caller.line_to_state());
     explanation
@@ -157,10 +159,8 @@ impl<'a> Caller<'_, 'a> {
     fn line_to_state(&self) -> Option<String> {
         let operation = self.stop.function;
         let (declaration, source) = (operation.declaration()?, operation.source()?);
-        let is_stated = operation.proof()?.stated.is_some();
-        (declaration.origin == Origin::TopLevel && !is_stated).then_some(())?;
-        let is_this_call =
-            |cause: &korma_infer::Cause| cause.chain.first() == Some(&self.stop.step());
+        (declaration.origin == Origin::TopLevel && !operation.is_stated()).then_some(())?;
+        let is_this_call = |cause: &Cause| cause.chain.first() == Some(&self.stop.step());
         operation
             .causes(Standard::Reported)
             .iter()
@@ -200,88 +200,4 @@ impl<'a> Caller<'_, 'a> {
         (!causes.iter().any(|it| is_avoided(it.cause))).then_some(())?;
         Template::of(self.callee, self.stop.function).filter(|template| !template.is_vacuous())
     }
-}
-
-fn fits(headline: &str) -> bool {
-    headline.chars().count() <= LONGEST_HEADLINE
-}
-
-/// The call's code. A function that is only passed on is shown with the call that gets it.
-pub(super) fn subject(trace: &Trace<'_>, stop: Stop<'_>) -> String {
-    let call = trace.call.as_ref();
-    let span = call.map(|call| call.outer.filter(|_| call.has_no_arguments()).unwrap_or(call.span));
-    let code = span.and_then(|span| stop.function.code(span)).map(quote).or_else(|| stop.quoted());
-    code.unwrap_or_else(|| match stop.called_name() {
-        Some(name) => format!("a call of `{}`", name.in_prefix_form()),
-        None => "a call".to_owned(),
-    })
-}
-
-/// Says only what the call may lead to.
-fn by_outcome(reporter: &Reporter<'_>, trace: &Trace<'_>, stop: Stop<'_>) -> Explanation {
-    let (subject, (what, help)) = (subject(trace, stop), outcome(trace));
-    let help = match (reason::at_root(reporter, trace), help) {
-        (Some((_, root)), _) => root.help,
-        (None, Some(help)) => help.to_owned(),
-        (None, None) => "test the arguments first, with a guard or a `case`".to_owned(),
-    };
-    // "`f 7` may lead to `f 7`" would say nothing.
-    let cause = if what.ends_with(&subject) && what.starts_with("may lead") {
-        format!("there is no rule for {subject}")
-    } else {
-        format!("{subject} {what}")
-    };
-    Explanation::new(cause, help).labelled(format!("this {what}"))
-}
-
-/// What the call may lead to, and the help for that.
-fn outcome(trace: &Trace<'_>) -> (String, Option<&'static str>) {
-    let (end, last) = (trace.end().map(|end| trace.stops[end]), trace.stops.last());
-    let function = end.map_or_else(|| "an operation".to_owned(), |stop| stop.function.title());
-    let reason = end.and_then(Stop::source).map(|site| site.reason);
-    let missing = last.map(|&last| cases::missing(last, &trace.lack)).unwrap_or_default();
-    let root = trace.root().map(|root| trace.stops[root].function.outermost().title());
-    let within = root.map(|root| format!(" in {root}")).unwrap_or_default();
-    let (what, help) = match (&trace.lack, reason, missing.cases.first()) {
-        _ if mend::fails_in_read(trace) && within.is_empty() => {
-            ("fails if the text does not parse".into(), None)
-        }
-        _ if mend::fails_in_read(trace) => {
-            (format!("may `read` a text that does not parse{within}"), None)
-        }
-        (Lack::DivisionByZero, ..) => {
-            (format!("may divide by zero{within}"), Some("test the divisor first"))
-        }
-        (Lack::NegativeRoot, ..) => {
-            (format!("may take the root of a negative number{within}"), Some("test its sign first"))
-        }
-        (Lack::StatedCondition(name), ..) => (
-            format!("may not meet the stated condition of `{}`", name.name.in_prefix_form()),
-            Some("test that condition before the call"),
-        ),
-        (_, Some(Reason::MissingMethod(method)), _) => {
-            (format!("may call `{method}`, which has no definition"), Some("define the method"))
-        }
-        (Lack::Error, ..) => (format!("may reach the call of `error` in {function}"), None),
-        (Lack::Unification, Some(Reason::Call(_)), _) => {
-            ("may have no solution".into(), Some(mend::COMPARE_INSTEAD))
-        }
-        (Lack::Unification, ..) => (format!("may not match the patterns of {function}"), None),
-        (_, Some(Reason::Rules), Some(case)) if missing.proviso.is_none() => {
-            let is_itself = trace.call.as_ref().is_some_and(|call| {
-                call.outer.is_none()
-                    && call.has_no_arguments()
-                    && call.callee == last.map(|it| it.step().function)
-            });
-            let verb = if is_itself { "be called as" } else { "lead to" };
-            let within =
-                if end.is_some_and(|it| it.function.is_in_library()) { &within } else { "" };
-            (format!("may {verb} {}{within}", quote(case)), None)
-        }
-        (_, Some(Reason::Rules), _) => (format!("may match no rule of {function}"), None),
-        (_, Some(Reason::Guards), _) => (format!("may meet no guard of {function}"), None),
-        (_, Some(Reason::Call(_)) | None, _) => (format!("may fail in {function}"), None),
-        _ => (format!("may reach a missing case in {function}"), None),
-    };
-    (what, help)
 }

@@ -60,6 +60,10 @@ fn find(stop: Stop<'_>, lack: &Lack) -> Option<Missing> {
         }
         (None, None) => (constructors_lacking(case, lack, stop)?, None),
     };
+    known.forget_certain(tested, |name| {
+        let siblings = stop.function.base.siblings(stop.function.key.module, name);
+        siblings.is_some_and(|all| all.len() == 1)
+    });
     let is_plain = way.is_empty() && proviso.is_none();
     let parameter = parameters.iter().position(|&it| it == tested).filter(|_| is_plain);
     let name = stop.function.written_name().unwrap_or(function.name.name);

@@ -50,6 +50,24 @@ impl Known {
         apply(name, &self.show_all(parameters, 0, true))
     }
 
+    /// Forgets the constructors that every value of their type has, unless they hold `kept` or
+    /// something that is known.
+    pub(super) fn forget_certain(&mut self, kept: Var, is_certain: impl Fn(QName) -> bool) {
+        loop {
+            let is_telling = |field: &Var| *field == kept || self.0.contains_key(field);
+            let says_nothing = |head: &Head| {
+                matches!(head, Head::Constructor(name, fields)
+                    if !fields.iter().any(is_telling) && is_certain(*name))
+            };
+            let idle = self.0.iter().filter(|(_, head)| says_nothing(head));
+            let idle: Vec<Var> = idle.map(|(&var, _)| var).collect();
+            if idle.is_empty() {
+                return;
+            }
+            idle.iter().for_each(|var| _ = self.0.remove(var));
+        }
+    }
+
     pub(super) fn character(&self, var: Var) -> Option<char> {
         if let Head::Literal(Literal::Char(c)) = self.0.get(&var)? { Some(*c) } else { None }
     }

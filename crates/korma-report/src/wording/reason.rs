@@ -5,9 +5,9 @@ use korma_flatcurry::Reason;
 use korma_infer::Lack;
 use korma_infer::precise::stated_condition;
 
-use super::caller;
 use super::cases::{self, Missing};
 use super::mend::COMPARE_INSTEAD;
+use super::{caller, outcome};
 use crate::Reporter;
 use crate::codebase::FunctionRef;
 use crate::trace::{Stop, Trace};
@@ -53,7 +53,13 @@ pub(super) fn at_root<'a>(
     let culprit = trace.stops[root].function.outermost();
     let rest = Trace { culprit, is_search: false, ..trace.clone() };
     let mut explanation = at_fault(reporter, &reporter.blaming(rest, Some(root)));
-    if !explanation.help.starts_with("add a rule for `") {
+    if !culprit.is_reported() {
+        let module = culprit.qualified_name().module;
+        explanation.help = format!(
+            "rule out such arguments before the call, or have {} of module `{module}` handle them",
+            culprit.title()
+        );
+    } else if !explanation.help.starts_with("add a rule for `") {
         explanation.help = format!("in {}, {}", culprit.title(), explanation.help);
     }
     Some((culprit, explanation))
@@ -84,7 +90,7 @@ impl Explanation {
 fn of_search(trace: &Trace<'_>, stop: Stop<'_>) -> Explanation {
     let action = trace.culprit.title();
     let search = match stop.is_call() {
-        true => caller::subject(trace, stop),
+        true => outcome::subject(trace, stop),
         false => format!("a rule of {}", stop.function.title()),
     };
     let call = trace.call.as_ref().filter(|call| !call.has_no_arguments());
@@ -123,6 +129,7 @@ fn of_construct(
         (or_else(&cases, "some values"), or_else(&patterns, "some constructors"));
     let wanted = match cases.is_empty() || proviso.is_some() {
         true => None,
+        false if cases.len() == 1 => Some(quote_whole(&cases[0])),
         false => Some(quoted_list(&cases, "and")),
     };
     let last_alternative = || "add a last alternative, `_ -> …`".to_owned();

@@ -40,7 +40,8 @@ impl Template {
     /// Whether a reader takes it in at a glance, and could write it as a guard.
     pub(super) fn is_simple(&self) -> bool {
         const LONGEST: usize = 60;
-        self.0.len() <= LONGEST && !self.0.contains("case ")
+        self.0.len() <= LONGEST
+            && !["case ", "no ", " matches a rule"].iter().any(|it| self.0.contains(it))
     }
 
     /// The parameter, if all that is said is that it is not the empty list.

@@ -116,6 +116,17 @@ b = getLine >>= \s -> print (f ('y' : s))
 }
 
 #[test]
+fn a_pattern_leaves_out_what_every_value_has() {
+    check(
+        r#"
+data Box = Box Int Int
+main = getLine >>= \s -> print (f (Box 1 2, ()) s)
+ where f (Box a _, ()) (_:_) = a -- expect: fails "no rule for `f _ []`"
+"#,
+    );
+}
+
+#[test]
 fn the_help_names_the_mend() {
     let report = check(
         r#"
@@ -156,7 +167,14 @@ fn a_shortened_chain_keeps_the_last_line_outside_the_library() {
     let sandbox =
         Sandbox::new("-- file: app/App.curry\nimport Lib\nmain = getLine >>= putStr . f0\n");
     sandbox.write("lib/Lib.curry", library);
-    sandbox.run(&["check", "-i", "lib", "app"]).expect(1, &["more calls, `words s` may be empty"]);
+    sandbox.run(&["check", "-i", "lib", "app"]).expect(
+        1,
+        &[
+            "more calls, `words s` may be empty",
+            "may fail in `f7`: `words s`",
+            "`f7` of module `Lib`",
+        ],
+    );
 }
 
 #[test]
