@@ -80,7 +80,17 @@ impl Expression {
     /// Where a branch of its evaluation has failed.
     pub fn describe(&self, db: &Database, failure: &Failure) -> Finding {
         let function = FunctionId::new(db, self.module, self.function.name);
-        let mut finding = warn::failed_branch(db, function, &cause_of(failure));
+        let mut cause = cause_of(failure);
+        // A function with a default rule calls a part of itself, which has the same name.
+        cause.chain.dedup_by(|callee, caller| {
+            let rest = callee.function.name.as_str().strip_prefix(caller.function.name.as_str());
+            let is_part = matches!(rest, Some("._#rules" | "._#values"));
+            if is_part {
+                *caller = *callee;
+            }
+            is_part
+        });
+        let mut finding = warn::failed_branch(db, function, &cause);
         self.relocate(db, &mut finding);
         finding
     }
@@ -112,7 +122,10 @@ pub(crate) fn parse(
     let (source, expression) = text.split_at(appendix.start);
     let (mut module, mut diagnostics) = korma_syntax::parse(source, options);
     let span = Span::new(appendix.start, text.len());
-    module.imports.extend(appendix.imports.iter().map(|&name| ast::Import {
+    // An import of the Prelude would replace the implicit one.
+    let imports_prelude = module.imports.iter().any(|it| it.module.name == sym!("Prelude"));
+    let missing = appendix.imports.iter().filter(|&&it| imports_prelude || it != sym!("Prelude"));
+    module.imports.extend(missing.map(|&name| ast::Import {
         span,
         module: ast::Ident { name, span },
         is_qualified: true,

@@ -47,47 +47,72 @@ struct Means<'a> {
     is_from_outside: bool,
 }
 
-const FIRST_MEANS: Means = Means {
+const FULL_MEANS: Means = Means {
     aim: Aim::FailingBranch,
     steps: Query::DEFAULT_STEPS,
     leads: &[],
     is_from_outside: false,
 };
-/// For a search that is unlikely to succeed, or that only adds to a witness.
-const SMALL_MEANS: Means = Means { steps: Query::DEFAULT_STEPS / 2, ..FIRST_MEANS };
-const STEPS_OF_A_LATER_ROUND: u64 = 150_000;
-const LAST_ROUND: u8 = 2;
+/// For a search that is unlikely to succeed, or that only improves a witness.
+const SMALL_MEANS: Means = Means { steps: 20_000, ..FULL_MEANS };
+const STEPS_FOR_DOUBTFUL_LEADS: u64 = 80_000;
+const STEPS_FOR_A_SITE: u64 = 200_000;
+const STEPS_OF_A_GLANCE: u64 = 4_000;
 
+/// A call with a failing branch.
 #[salsa::tracked]
 pub(crate) fn witness<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<Witness> {
-    witness_in_round(db, id, LAST_ROUND).clone()
-}
-
-/// A later round has more steps, and follows the callees' witnesses if there are new ones. It
-/// takes those of the round before, so operations that call each other make no cycle of queries.
-#[salsa::tracked]
-fn witness_in_round<'db>(db: &'db dyn Db, id: FunctionId<'db>, round: u8) -> Option<Witness> {
-    let Some(earlier) = round.checked_sub(1) else {
-        let means = if only_inherits_doubt(db, id) { SMALL_MEANS } else { FIRST_MEANS };
-        return search_plainly(db, id, None, means);
-    };
-    witness_in_round(db, id, earlier).clone().or_else(|| {
-        (!only_inherits_doubt(db, id)).then_some(())?;
-        let leads = &leads_of_callees(db, id, earlier);
-        let tried = earlier.checked_sub(1).map_or(0, |round| leads_of_callees(db, id, round).len());
-        (leads.len() > tried).then_some(())?;
-        search_plainly(db, id, None, Means { steps: STEPS_OF_A_LATER_ROUND, leads, ..FIRST_MEANS })
+    own_witness(db, id).clone().or_else(|| {
+        let peers = callees::suspects(db, id).iter().filter(|it| it.leader(db) == id.leader(db));
+        let mut leads: Vec<_> = peers.filter_map(|&peer| lead(own_witness(db, peer))).collect();
+        (!leads.is_empty()).then_some(())?;
+        leads.extend(leads_from_below(db, id));
+        search_plainly(db, id, None, Means { leads: &leads, ..FULL_MEANS })
     })
 }
 
-/// One whose failure passes through a step of the operation's chains.
+/// One that owes nothing to the other operations of its group, so that these can ask for it.
 #[salsa::tracked]
+fn own_witness<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<Witness> {
+    searchable(db, id)?;
+    glance(db, id).clone().or_else(|| {
+        let leads = &leads_from_below(db, id);
+        let steps = match (only_inherits_doubt(db, id), leads.is_empty()) {
+            (false, _) => FULL_MEANS.steps,
+            (true, false) => STEPS_FOR_DOUBTFUL_LEADS,
+            (true, true) => SMALL_MEANS.steps,
+        };
+        search_plainly(db, id, None, Means { leads, steps, ..FULL_MEANS })
+    })
+}
+
+/// Most witnesses take no hints and few steps. This needs no verdict, so a proof can ask for it.
+#[salsa::tracked]
+fn glance<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<Witness> {
+    let query = Query { steps: STEPS_OF_A_GLANCE, ..Query::new(id.qualified_name(db)) };
+    Reader::with(id.program(db), |reader| {
+        find(db, id, Witnesses::new(reader, &reader.program), query)
+    })
+}
+
+/// One whose failure passes through a step, in the operation or in a callee.
 pub(crate) fn witness_through<'db>(
     db: &'db dyn Db,
     id: FunctionId<'db>,
     step: Step,
-) -> Option<Witness> {
-    search_plainly(db, id, Some((id.qualified_name(db), step)), SMALL_MEANS)
+) -> &'db Option<Witness> {
+    aimed(db, id, step, Aim::FailingBranch)
+}
+
+/// If a callee on the way cannot be made to fail at the step, its caller is not tried.
+#[salsa::tracked]
+fn aimed<'db>(db: &'db dyn Db, id: FunctionId<'db>, step: Step, aim: Aim) -> Option<Witness> {
+    let leads = match callees::next_towards(db, id, step, aim) {
+        Some(callee) => vec![&with_deep_stack(|| aimed(db, callee, step, aim)).as_ref()?.lead],
+        None => Vec::new(),
+    };
+    let means = Means { aim, leads: &leads, steps: STEPS_FOR_A_SITE, ..FULL_MEANS };
+    search_plainly(db, id, Some((id.qualified_name(db), step)), means)
 }
 
 /// One for which the operation's `f'nonfail` holds.
@@ -96,7 +121,7 @@ pub(crate) fn witness_against_condition<'db>(
     db: &'db dyn Db,
     id: FunctionId<'db>,
 ) -> Option<Witness> {
-    search_against_condition(db, id, FIRST_MEANS)
+    search_against_condition(db, id, FULL_MEANS)
 }
 
 /// A call without any value. Where the program makes no choice, [`witness`] has found it.
@@ -114,9 +139,8 @@ pub(crate) fn valueless_through<'db>(
     id: FunctionId<'db>,
     step: Step,
 ) -> Option<Witness> {
-    let route = Some((id.qualified_name(db), step));
-    let means = Means { aim: Aim::NoValue, ..SMALL_MEANS };
-    Some(prefer_exported(db, id, search_plainly(db, id, route, means)?, route))
+    let found = aimed(db, id, step, Aim::NoValue).clone()?;
+    Some(prefer_exported(db, id, found, Some((id.qualified_name(db), step))))
 }
 
 #[salsa::tracked]
@@ -124,7 +148,7 @@ pub(crate) fn valueless_against_condition<'db>(
     db: &'db dyn Db,
     id: FunctionId<'db>,
 ) -> Option<Witness> {
-    search_against_condition(db, id, Means { aim: Aim::NoValue, ..FIRST_MEANS })
+    search_against_condition(db, id, Means { aim: Aim::NoValue, ..FULL_MEANS })
 }
 
 /// A call of an I/O operation that two branches run to its end. Its cause leads to the choice.
@@ -149,7 +173,7 @@ fn without_value(
     match failing {
         Some(Some(witness)) if witness.lacks_value => Some(witness.clone()),
         Some(None) if !may_reject() => None,
-        _ => search(Means { aim: Aim::NoValue, ..FIRST_MEANS }),
+        _ => search(Means { aim: Aim::NoValue, ..FULL_MEANS }),
     }
 }
 
@@ -171,8 +195,10 @@ fn prefer_exported(
 
 /// What the analysis could not exclude.
 fn causes<'db>(db: &'db dyn Db, id: FunctionId<'db>, aim: Aim) -> impl Iterator<Item = &'db Cause> {
-    let judgement = id.judgement(db).filter(|_| aim != Aim::IoChoice);
-    judgement.into_iter().flat_map(|judgement| &judgement.causes)
+    let value = id.value(db).filter(|_| aim == Aim::NoValue);
+    let branches = id.judgement(db).filter(|_| aim == Aim::FailingBranch);
+    let of_value = value.into_iter().flat_map(|value| value.causes.iter().chain(&value.searches));
+    of_value.chain(branches.into_iter().flat_map(|judgement| &judgement.causes))
 }
 
 fn search_against_condition(db: &dyn Db, id: FunctionId<'_>, means: Means) -> Option<Witness> {
@@ -185,14 +211,11 @@ fn search_against_condition(db: &dyn Db, id: FunctionId<'_>, means: Means) -> Op
 
 /// A search for a function that is still being judged, and so has no causes yet.
 pub(crate) fn exists(program: &Reader<'_>, function: QName, suspects: &[Step]) -> bool {
-    let shared = program.program.db.shared();
-    let query = Query {
-        error_fails: shared.options.error_fails,
-        hints: &suspects.iter().map(place).collect::<Vec<_>>(),
-        ..Query::new(function)
-    };
-    let find = || Witnesses::new(program, &program.program).find(&query);
-    shared.activity.measure(Phase::Witness, find).is_some()
+    let (db, Some(id)) = (program.program.db, program.program.id(function)) else { return false };
+    let hints = &suspects.iter().map(place).collect::<Vec<_>>();
+    let query = Query { hints, steps: SMALL_MEANS.steps, ..Query::new(function) };
+    glance(db, id).is_some()
+        || find(db, id, Witnesses::new(program, &program.program), query).is_some()
 }
 
 fn place(&Step { function, site }: &Step) -> korma_eval::Place {
@@ -211,10 +234,14 @@ fn only_inherits_doubt<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> bool {
     judgement.causes.iter().all(|cause| callees::below(db, id, cause).any(is_in_doubt))
 }
 
-fn leads_of_callees<'db>(db: &'db dyn Db, id: FunctionId<'db>, round: u8) -> Vec<&'db Lead> {
-    let callees = callees::suspects(db, id).iter();
-    let witnesses = callees.filter_map(|&callee| witness_in_round(db, callee, round).as_ref());
-    witnesses.map(|witness| &witness.lead).filter(|lead| lead.is_telling()).collect()
+/// From the callees outside the operation's group.
+fn leads_from_below<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Vec<&'db Lead> {
+    let below = callees::suspects(db, id).iter().filter(|it| it.leader(db) != id.leader(db));
+    below.filter_map(|&callee| lead(with_deep_stack(|| witness(db, callee)))).collect()
+}
+
+fn lead(witness: &Option<Witness>) -> Option<&Lead> {
+    witness.as_ref().map(|witness| &witness.lead).filter(|lead| lead.is_telling())
 }
 
 /// The judgement of an operation that is to get a witness.
@@ -244,11 +271,13 @@ fn search(
     means: Means,
 ) -> Option<Witness> {
     searchable(db, id)?;
-    let hints: Vec<_> =
-        causes(db, id, means.aim).flat_map(|cause| &cause.chain).map(place).collect();
+    let hints = match route.filter(|&(start, _)| start == id.qualified_name(db)) {
+        Some((_, step)) => callees::way_to(db, id, step, means.aim),
+        None => causes(db, id, means.aim).flat_map(|cause| &cause.chain).copied().collect(),
+    };
+    let hints: Vec<_> = hints.iter().map(place).collect();
     let query = Query {
         aim: means.aim,
-        error_fails: db.shared().options.error_fails,
         leads: means.leads,
         steps: means.steps,
         hints: &hints,
@@ -256,8 +285,17 @@ fn search(
         ..Query::new(route.map_or(id.qualified_name(db), |(start, _)| start))
     };
     let new = if means.is_from_outside { Witnesses::from_outside } else { Witnesses::new };
-    let find = || new(program, scope).find(&query);
-    let found = db.shared().activity.measure(Phase::Witness, find)?;
+    find(db, id, new(program, scope), query)
+}
+
+fn find(
+    db: &dyn Db,
+    id: FunctionId<'_>,
+    mut witnesses: Witnesses,
+    query: Query,
+) -> Option<Witness> {
+    let query = Query { error_fails: db.shared().options.error_fails, ..query };
+    let found = db.shared().activity.measure(Phase::Witness, || witnesses.find(&query))?;
     let Wording { call, adds, given, is_exported } = found.wording;
     Some(Witness {
         text: found.text,

@@ -117,6 +117,7 @@ pub(crate) fn explore(
     visit: &mut dyn FnMut(Outcome) -> ControlFlow<()>,
 ) -> Ending {
     machine.aim_at_value(goal.root);
+    machine.collect_garbage(&goal.variables);
     let (fuel, start) = (machine.fuel, machine.checkpoint());
     let (input, open, deferred, held, choices) = Default::default();
     let branch = Branch::default();
@@ -209,7 +210,7 @@ impl Search<'_, '_> {
                 self.machine.rewind(start);
                 (self.branch, self.choices) = (Branch::default(), choices);
                 self.run_branch(written, position < last)?;
-                while self.take_next_alternative() {
+                while self.take_next_alternative(start) {
                     self.run_branch(0, position < last)?;
                 }
             }
@@ -224,7 +225,7 @@ impl Search<'_, '_> {
         ControlFlow::Continue(())
     }
 
-    fn take_next_alternative(&mut self) -> bool {
+    fn take_next_alternative(&mut self, start: &Checkpoint) -> bool {
         let Some(mut choice) = self.open.pop() else { return false };
         self.machine.rewind(&choice.checkpoint);
         self.branch = choice.branch;
@@ -234,6 +235,8 @@ impl Search<'_, '_> {
         choice.next += 1;
         if choice.next < choice.count {
             self.open.push(choice);
+        } else {
+            self.machine.release_after(self.open.last().map_or(start, |it| &it.checkpoint));
         }
         true
     }

@@ -1,6 +1,6 @@
 //! Reads literals and data terms in Curry syntax, from the start of a text.
 
-use korma_base::{MAX_TREE_DEPTH, show_char, sym};
+use korma_base::{Stacks, show_char, sym};
 use korma_flatcurry::{BigInt, Literal, Program, QName, Symbol, Term};
 
 use crate::world::{any_value, scripted_handle};
@@ -87,7 +87,7 @@ impl<'t> Reader<'t> {
     }
 
     fn nested(&mut self, names: &Names, takes_arguments: bool) -> Option<Term> {
-        if self.depth >= MAX_TREE_DEPTH {
+        if self.depth >= Stacks::get().tree_depth {
             return None;
         }
         self.depth += 1;

@@ -62,6 +62,11 @@ pub(crate) fn given_reference() -> QName {
     korma_base::prelude!("<reference>")
 }
 
+/// Runs the action that makes an argument of a witness, whether or not `unsafePerformIO` is imported.
+pub(crate) fn performed() -> QName {
+    korma_base::prelude!("<perform>")
+}
+
 /// The part of an answer that is never looked at, and whose type is not known.
 pub(crate) fn any_value() -> Term {
     Term::Partial(korma_base::prelude!("_"), Vec::new())

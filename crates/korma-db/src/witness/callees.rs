@@ -1,8 +1,10 @@
 //! The operations whose witnesses may lead to one for their caller.
 
-use korma_infer::{Cause, Verdict};
+use korma_eval::Aim;
+use korma_infer::{Cause, Step, Verdict};
 use rustc_hash::FxHashSet;
 
+use super::{causes, searchable};
 use crate::database::Db;
 use crate::program::FunctionId;
 
@@ -41,6 +43,28 @@ pub(super) fn below<'db>(
     let steps = cause.chain.iter().take(MOST_FROM_CHAINS);
     let functions = steps.filter_map(move |step| id.program(db).id(step.function));
     functions.filter(move |&callee| callee.leader(db) != id.leader(db))
+}
+
+/// The steps of the chains that pass `step`. The operation lists only some of the causes that it
+/// inherits, so those of the step's own function count too.
+pub(super) fn way_to(db: &dyn Db, id: FunctionId<'_>, step: Step, aim: Aim) -> Vec<Step> {
+    let owners = [Some(id), id.program(db).id(step.function)].into_iter().flatten();
+    let causes = owners.flat_map(|owner| causes(db, owner, aim));
+    causes.filter(|it| it.chain.contains(&step)).flat_map(|it| &it.chain).copied().collect()
+}
+
+/// The first written operation below `id` by which it gets to `step`.
+pub(super) fn next_towards<'db>(
+    db: &'db dyn Db,
+    id: FunctionId<'db>,
+    step: Step,
+    aim: Aim,
+) -> Option<FunctionId<'db>> {
+    let listed = causes(db, id, aim)
+        .find_map(|cause| Some(&cause.chain[..=cause.chain.iter().position(|it| *it == step)?]));
+    let way = listed.unwrap_or(std::slice::from_ref(&step)).iter();
+    let mut functions = way.filter_map(|step| id.program(db).id(step.function));
+    functions.find(|&callee| callee.leader(db) != id.leader(db) && searchable(db, callee).is_some())
 }
 
 /// The functions that are not total, of those that one names.

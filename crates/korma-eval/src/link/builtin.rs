@@ -13,6 +13,8 @@ pub(crate) enum Builtin {
     Stream(Stream),
     /// The reference of this name, made on first use.
     Global,
+    /// The Prelude's `reads`, as a search runs it.
+    Reads,
 }
 
 /// The operations that inspect values of any type.
@@ -228,6 +230,6 @@ fn bare(name: QName) -> &'static str {
     full.strip_prefix("prim_").unwrap_or(full)
 }
 
-fn call<const N: usize>(name: QName, arguments: [Expr; N]) -> Expr {
+pub(super) fn call<const N: usize>(name: QName, arguments: [Expr; N]) -> Expr {
     Expr::call(name, arguments.into(), SiteId::NONE)
 }

@@ -17,12 +17,17 @@ pub(super) fn function(linker: &mut Linker, id: FunctionId, function: &flat::Fun
         (Some(Meaning::Builtin(builtin)), _) => Body::Builtin { arity, builtin },
         (Some(Meaning::Rule(expr)), _) => compiler.rule(&Vec::from_iter(1..=arity), &expr),
         (Some(Meaning::Assumed(expr)), _) => {
-            compiler.bind(1..=arity);
-            let assumed = Code::Assumed(compiler.expr(&expr));
-            let code = compiler.add(assumed, SiteId::NONE);
-            Body::Rule { arity, slots: compiler.next_slot, code }
+            compiler.marked_rule(&Vec::from_iter(1..=arity), &expr, Code::Assumed)
         }
-        (None, flat::Body::Rule { parameters, expr }) => compiler.rule(parameters, expr),
+        (None, flat::Body::Rule { parameters, expr }) if function.name == prelude!("error") => {
+            compiler.marked_rule(parameters, expr, Code::Doom)
+        }
+        (None, flat::Body::Rule { parameters, expr }) => {
+            match super::shortcut::of(function.name, parameters, expr) {
+                Some(short) => compiler.rule_with_shortcut(parameters, &short, expr),
+                None => compiler.rule(parameters, expr),
+            }
+        }
         (None, flat::Body::External(_)) => Body::Missing { arity },
     }
 }
@@ -58,6 +63,25 @@ impl Compiler<'_, '_> {
     fn rule(&mut self, parameters: &[Var], expr: &Expr) -> Body {
         self.bind(parameters.iter().copied());
         let code = self.expr(expr);
+        Body::Rule { arity: parameters.len() as u32, slots: self.next_slot, code }
+    }
+
+    fn marked_rule(
+        &mut self,
+        parameters: &[Var],
+        expr: &Expr,
+        mark: impl FnOnce(CodeId) -> Code,
+    ) -> Body {
+        self.bind(parameters.iter().copied());
+        let marked = mark(self.expr(expr));
+        let code = self.add(marked, SiteId::NONE);
+        Body::Rule { arity: parameters.len() as u32, slots: self.next_slot, code }
+    }
+
+    fn rule_with_shortcut(&mut self, parameters: &[Var], short: &Expr, long: &Expr) -> Body {
+        self.bind(parameters.iter().copied());
+        let code = Code::Shortcut { short: self.expr(short), long: self.expr(long) };
+        let code = self.add(code, SiteId::NONE);
         Body::Rule { arity: parameters.len() as u32, slots: self.next_slot, code }
     }
 

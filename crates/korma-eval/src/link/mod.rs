@@ -3,17 +3,23 @@
 
 mod builtin;
 mod compile;
+mod liveness;
+mod shortcut;
 
 use std::sync::Arc;
 
 use korma_base::prelude;
-use korma_flatcurry::{BigInt, Program, QName, SiteId, Symbol, TypeDefinition};
+use korma_flatcurry::{
+    BigInt, Primitive, Program, QName, SiteId, Symbol, TypeDefinition, is_library,
+};
 use rustc_hash::FxHashMap;
 
 pub(crate) use builtin::{Action, Builtin, Reflection, Stream};
+pub(crate) use liveness::Liveness;
 
 use crate::Place;
 use crate::heap::{Node, Run};
+use crate::world::performed;
 
 pub(crate) type CodeId = u32;
 pub(crate) type FunctionId = u32;
@@ -35,7 +41,7 @@ pub(crate) struct Linker<'p> {
     pub integers: Vec<BigInt>,
     /// For each of `codes`: its function and site.
     places: Vec<(FunctionId, SiteId)>,
-    functions: Vec<(QName, Option<Body>)>,
+    functions: Vec<Entry>,
     function_ids: FxHashMap<QName, FunctionId>,
     constructors: Vec<Constructor>,
     constructor_ids: FxHashMap<QName, ConstructorId>,
@@ -78,6 +84,13 @@ pub(crate) enum Code {
     Failed,
     /// Stands in for what the system outside would say.
     Assumed(CodeId),
+    /// The body of `error`.
+    Doom(CodeId),
+    /// A search takes the short way, and its replay the long one.
+    Shortcut {
+        short: CodeId,
+        long: CodeId,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -117,6 +130,14 @@ pub(crate) enum Body {
     },
 }
 
+struct Entry {
+    name: QName,
+    /// `None` until it is called.
+    body: Option<Body>,
+    is_in_library: bool,
+    compares_lists: bool,
+}
+
 struct Constructor {
     name: QName,
     arity: u32,
@@ -151,7 +172,12 @@ impl<'p> Linker<'p> {
 
     pub fn function(&mut self, name: QName) -> FunctionId {
         *self.function_ids.entry(name).or_insert_with(|| {
-            self.functions.push((name, None));
+            self.functions.push(Entry {
+                name,
+                body: None,
+                is_in_library: false,
+                compares_lists: false,
+            });
             self.functions.len() as FunctionId - 1
         })
     }
@@ -170,7 +196,7 @@ impl<'p> Linker<'p> {
 
     #[inline]
     pub fn body(&mut self, function: FunctionId) -> Body {
-        match self.functions[function as usize].1 {
+        match self.functions[function as usize].body {
             Some(body) => body,
             None => self.link(function),
         }
@@ -200,7 +226,7 @@ impl<'p> Linker<'p> {
     }
 
     pub fn function_name(&self, function: FunctionId) -> QName {
-        self.functions[function as usize].0
+        self.functions[function as usize].name
     }
 
     pub fn constructor_name(&self, constructor: ConstructorId) -> QName {
@@ -257,6 +283,27 @@ impl<'p> Linker<'p> {
         (function != NO_FUNCTION).then(|| Place { function: self.function_name(function), site })
     }
 
+    pub fn is_outside_library(&self, code: CodeId) -> bool {
+        self.owner(code).is_some_and(|function| !function.is_in_library)
+    }
+
+    /// If the code belongs to a function that compares two lists: its arity.
+    pub fn comparing_arity(&self, code: CodeId) -> Option<u32> {
+        Some(self.owner(code).filter(|function| function.compares_lists)?.body?.arity())
+    }
+
+    /// How many slots an environment has in which this code runs.
+    pub fn frame_size(&self, code: CodeId) -> u32 {
+        match self.owner(code).and_then(|function| function.body) {
+            Some(Body::Rule { slots, .. }) => slots,
+            _ => 0,
+        }
+    }
+
+    fn owner(&self, code: CodeId) -> Option<&Entry> {
+        self.functions.get(self.places[code as usize].0 as usize)
+    }
+
     pub fn case(&self, index: u32) -> &Case {
         &self.cases[index as usize]
     }
@@ -270,7 +317,7 @@ impl<'p> Linker<'p> {
 
     /// For a function that was called.
     pub fn builtin(&self, function: FunctionId) -> Option<Builtin> {
-        match self.functions[function as usize].1 {
+        match self.functions[function as usize].body {
             Some(Body::Builtin { builtin, .. }) => Some(builtin),
             _ => None,
         }
@@ -294,9 +341,13 @@ impl<'p> Linker<'p> {
             Code::Apply(first, operands) | Code::Let { body: first, values: operands, .. } => {
                 with(Some(first), operands)
             }
-            Code::Free { body, .. } | Code::Method { call: body, .. } | Code::Assumed(body) => {
+            Code::Free { body, .. }
+            | Code::Method { call: body, .. }
+            | Code::Assumed(body)
+            | Code::Doom(body) => {
                 vec![body]
             }
+            Code::Shortcut { long, .. } => vec![long],
             Code::Or(left, right) => vec![left, right],
             Code::Case(scrutinee, case) => {
                 let case = self.case(case);
@@ -311,8 +362,8 @@ impl<'p> Linker<'p> {
         let name = Symbol::new(&format!("_field#{}#{position}", constructor.name));
         let name = QName::new(constructor.module, name);
         let id = self.function(name);
-        if self.functions[id as usize].1.is_none() {
-            self.functions[id as usize].1 =
+        if self.functions[id as usize].body.is_none() {
+            self.functions[id as usize].body =
                 Some(compile::selector(self, id, constructor, arity, position));
         }
         name
@@ -342,11 +393,22 @@ impl<'p> Linker<'p> {
     #[cold]
     fn link(&mut self, id: FunctionId) -> Body {
         let program = self.program;
-        let body = match program.function(self.function_name(id)) {
+        let name = self.function_name(id);
+        let body = match program.function(name) {
             Some(function) => compile::function(self, id, function),
+            None if name == performed() => Body::Builtin {
+                arity: 1,
+                builtin: Builtin::Primitive(Primitive::UnsafePerformIo, false),
+            },
+            None if name == shortcut::reads() => {
+                Body::Builtin { arity: 3, builtin: Builtin::Reads }
+            }
             None => Body::Missing { arity: 0 },
         };
-        self.functions[id as usize].1 = Some(body);
+        let (is_in_library, compares_lists) =
+            (is_library(name.module), shortcut::compares_lists(name));
+        self.functions[id as usize] =
+            Entry { name, body: Some(body), is_in_library, compares_lists };
         body
     }
 

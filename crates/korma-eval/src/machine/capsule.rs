@@ -6,14 +6,16 @@ use korma_base::{QName, sym};
 use korma_flatcurry::{BigInt, Primitive};
 use rustc_hash::FxHashMap;
 
+use super::roots::Floor;
 use super::{Checkpoint, Control, Event, Frame, Machine, Step, Trouble};
 use crate::heap::{Env, Node, Ref, Run};
 
 pub(super) struct Capsule {
     operator: Primitive,
     /// Of the operator's call.
-    env: Env,
+    pub env: Env,
     start: Checkpoint,
+    outer_floor: Floor,
     choices: Vec<OpenChoice>,
     copies: Vec<Copied>,
     /// The fields of `copies`.
@@ -50,10 +52,19 @@ impl Capsule {
 impl Machine<'_> {
     pub(super) fn encapsulate(&mut self, operator: Primitive, env: Env) -> Step {
         let outer_bytes = self.capsules.last().map_or(0, Capsule::bytes) + size_of::<Capsule>();
-        let start = self.checkpoint();
+        let (outer_floor, start) = (self.floor(), self.checkpoint());
         let (choices, copies, fields, values) = Default::default();
-        let capsule =
-            Capsule { operator, env, start, choices, copies, fields, values, outer_bytes };
+        let capsule = Capsule {
+            operator,
+            env,
+            start,
+            outer_floor,
+            choices,
+            copies,
+            fields,
+            values,
+            outer_bytes,
+        };
         self.capsules.push(capsule);
         self.waiting.clear();
         self.state.catching = 0;
@@ -99,6 +110,7 @@ impl Machine<'_> {
         }
         let capsule = self.capsules.pop()?;
         self.restore(&capsule.start);
+        self.lower_floor(capsule.outer_floor);
         self.state.control = self.raise_at_call(trouble, capsule.env);
         None
     }
@@ -122,6 +134,8 @@ impl Machine<'_> {
         choice.next += 1;
         if choice.next < choice.count {
             capsule.choices.push(choice);
+        } else {
+            self.release_after(capsule.choices.last().map_or(&capsule.start, |it| &it.checkpoint));
         }
         self.capsules.push(capsule);
         self.state.control
@@ -153,6 +167,7 @@ impl Machine<'_> {
 
     fn finish(&mut self, capsule: &Capsule) -> Control {
         self.restore(&capsule.start);
+        self.lower_floor(capsule.outer_floor);
         let values = self.copy_in(capsule);
         Control::Return(match (capsule.operator, values.first()) {
             (Primitive::SomeSearchTree, _) => self.search_tree(&values),

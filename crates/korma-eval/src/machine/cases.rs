@@ -36,16 +36,6 @@ impl Machine<'_> {
         }
     }
 
-    /// The branches that were taken for the first time since the last call.
-    pub fn take_new_branches(&mut self) -> Vec<CodeId> {
-        std::mem::take(&mut self.new_branches)
-    }
-
-    pub fn forget_branches(&mut self) {
-        self.reached.clear();
-        self.new_branches.clear();
-    }
-
     /// Threads that can go on do so first, since they may fail whatever is chosen.
     pub(super) fn offer_choice(&mut self, count: u32) -> Step {
         self.let_woken_thread_run().ok_or(Event::Choice(count))
@@ -57,6 +47,7 @@ impl Machine<'_> {
         code: CodeId,
         case: u32,
         env: Env,
+        subject: Ref,
         constructor: ConstructorId,
         fields: Run,
     ) -> Step {
@@ -67,10 +58,10 @@ impl Machine<'_> {
                 for (slot, field) in (first..).zip(fields.range()) {
                     self.heap.slots[slot] = self.heap.slots[field];
                 }
-                Ok(self.take_branch(body, env))
+                Ok(self.take_branch(code, body, env, subject))
             }
             (Some(_), _) => Err(Event::Unsupported(None)),
-            (None, Some(default)) => Ok(self.take_branch(default, env)),
+            (None, Some(default)) => Ok(self.take_branch(code, default, env, subject)),
             (None, None) if !self.linker.fits(case, constructor) => Err(Event::Unsupported(None)),
             (None, None) => {
                 let value =
@@ -90,7 +81,7 @@ impl Machine<'_> {
         match node {
             Node::Data(constructor, fields) => {
                 self.pop();
-                self.select(code, case, env, constructor, fields)
+                self.select(code, case, env, at, constructor, fields)
             }
             Node::Free if self.linker.case(case).is_flexible => match self.guesses(case).len() {
                 1 => {
@@ -114,18 +105,11 @@ impl Machine<'_> {
     }
 
     #[inline(always)]
-    fn take_branch(&mut self, body: CodeId, env: Env) -> Control {
-        if self.reached.get(body as usize) != Some(&true) {
-            self.note_new_branch(body);
+    fn take_branch(&mut self, case: CodeId, body: CodeId, env: Env, subject: Ref) -> Control {
+        if self.trace.is_curious(body) {
+            self.record_branch(case, body, env, subject);
         }
         Control::Eval(body, env)
-    }
-
-    #[cold]
-    fn note_new_branch(&mut self, body: CodeId) {
-        self.reached.resize(self.linker.codes.len(), false);
-        self.reached[body as usize] = true;
-        self.new_branches.push(body);
     }
 
     fn inspect_literal(&mut self, code: CodeId, case: u32, env: Env, value: Ref) -> Step {
@@ -144,12 +128,12 @@ impl Machine<'_> {
             };
             if is_match {
                 self.pop();
-                return Ok(Control::Eval(body, env));
+                return Ok(self.take_branch(code, body, env, value));
             }
         }
         self.pop();
         match self.linker.case(case).default {
-            Some(default) => Ok(Control::Eval(default, env)),
+            Some(default) => Ok(self.take_branch(code, default, env, value)),
             None => {
                 let value = self.literal(node).map(Term::Lit);
                 self.fail(Why::NoMatch(value), code, env)

@@ -6,11 +6,12 @@ use korma_flatcurry::Primitive;
 
 use super::{Control, Frame, Machine};
 use crate::heap::{ARGUMENT_ENV, Env, Node, Ref};
-use crate::link::{Action, Builtin, CodeId, NIL};
+use crate::link::{Action, Builtin, CodeId};
 
 const NEARBY_FRAMES: usize = 12;
 const NEARBY_CALLS: usize = 12;
 const LONGEST_COMPARED_STRING: usize = 40;
+const STEPS_FOR_A_STRING: u64 = 1_500;
 
 impl Machine<'_> {
     /// The code that the machine is at, and then the nearest cases that wait for its value.
@@ -27,13 +28,11 @@ impl Machine<'_> {
         present.into_iter().chain(cases)
     }
 
-    /// The nearest call outside the Prelude that led to some code, or else that code.
+    /// The nearest call outside the library that led to some code, or else that code.
     pub fn origin(&self, start: (CodeId, Env)) -> CodeId {
         let caller = |&(_, env): &(CodeId, Env)| (env > ARGUMENT_ENV).then(|| self.call_of(env));
         let calls = std::iter::successors(Some(start), caller).take(NEARBY_CALLS);
-        let is_outside = |code: &CodeId| {
-            self.linker.place(*code).is_some_and(|place| place.function.module != sym!("Prelude"))
-        };
+        let is_outside = |code: &CodeId| self.linker.is_outside_library(*code);
         calls.map(|(code, _)| code).find(is_outside).unwrap_or(start.0)
     }
 
@@ -55,10 +54,18 @@ impl Machine<'_> {
         }
     }
 
-    /// Whether the machine is about to read a character, and raises an error if there is none.
+    /// Whether the machine is about to read a character of a line, or one that must be there.
     pub fn is_reading_char(&self) -> bool {
-        matches!(self.state.control, Control::Perform { function, .. }
-            if self.linker.builtin(function) == Some(Builtin::Action(Action::GetChar)))
+        let Control::Perform { function, env, .. } = self.state.control else { return false };
+        let reads_line =
+            |code| self.linker.place(code).is_some_and(|it| it.function.name == sym!("hGetLine"));
+        match self.linker.builtin(function) {
+            Some(Builtin::Action(Action::GetChar)) => true,
+            Some(Builtin::Action(Action::IsAtEnd)) => {
+                self.calls_to(self.call_of(env)).take(NEARBY_CALLS).any(reads_line)
+            }
+            _ => false,
+        }
     }
 
     pub fn is_dividing(&self) -> bool {
@@ -69,31 +76,45 @@ impl Machine<'_> {
         self.is_dividing() || self.primitive() == Some(Primitive::MultiplyInt)
     }
 
-    /// The characters of a known string that a comparison of lists has as its other operand.
+    /// The characters of a known string that a nearby comparison of lists has as an operand.
     pub fn compared_string(&mut self) -> Option<Vec<u32>> {
-        let Frame::Case(code, env) = self.top() else { return None };
-        let function = self.linker.place(code)?.function;
-        let name = function.name.as_str();
-        (matches!(name, "eqString" | "isPrefixOf") || name.starts_with("_impl#==#Prelude.Eq#[]"))
-            .then_some(())?;
-        let function = self.linker.function(function);
-        let last = self.linker.body(function).arity().checked_sub(1)?;
-        (last.saturating_sub(1)..=last)
-            .find_map(|slot| self.known_string(self.heap.variable(env, slot)))
+        let caller = |&(_, env): &(CodeId, Env)| (env > ARGUMENT_ENV).then(|| self.call_of(env));
+        let callers = |at| std::iter::successors(Some(at), caller).take(2);
+        let (arity, env) = self
+            .waiting_codes()
+            .flat_map(callers)
+            .find_map(|(code, env)| Some((self.linker.comparing_arity(code)?, env)))?;
+        (arity.saturating_sub(2)..arity)
+            .find_map(|slot| self.peek_at_string(self.heap.variable(env, slot)))
     }
 
+    /// Evaluates the start of a string, and takes that back.
+    fn peek_at_string(&mut self, list: Ref) -> Option<Vec<u32>> {
+        let (_, rest) = self.spine(list, LONGEST_COMPARED_STRING);
+        if !matches!(self.heap.follow(rest).1, Node::Thunk(..)) {
+            return self.known_string(list);
+        }
+        let (before, trace) = (self.checkpoint(), std::mem::take(&mut self.trace));
+        self.fuel = STEPS_FOR_A_STRING;
+        self.aim_at_value(list);
+        self.run();
+        let string = self.known_string(list);
+        self.rewind(&before);
+        self.trace = trace;
+        string
+    }
+
+    /// As far as it is known.
     fn known_string(&mut self, list: Ref) -> Option<Vec<u32>> {
-        let (items, rest) = self.spine(list, LONGEST_COMPARED_STRING);
-        (!items.is_empty() && matches!(self.heap.follow(rest).1, Node::Data(NIL, _)))
-            .then_some(())?;
+        let (items, _) = self.spine(list, LONGEST_COMPARED_STRING);
         let code_of = |&item: &Ref| match self.heap.follow(item).1 {
             Node::Char(code) => Some(code),
             _ => None,
         };
-        items.iter().map(code_of).collect()
+        Some(items.iter().map_while(code_of).collect()).filter(|codes: &Vec<u32>| !codes.is_empty())
     }
 
-    fn call_of(&self, env: Env) -> (CodeId, Env) {
+    pub(super) fn call_of(&self, env: Env) -> (CodeId, Env) {
         (self.heap.slot(env + 1), self.heap.slot(env))
     }
 

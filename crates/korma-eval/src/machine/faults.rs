@@ -28,6 +28,12 @@ pub(crate) enum Trouble {
     Io(Term),
 }
 
+impl Fault {
+    pub fn at(&self) -> (CodeId, Env) {
+        (self.code, self.env)
+    }
+}
+
 impl Trouble {
     pub fn io(message: &str) -> Trouble {
         Trouble::Io(Term::Constructor(prelude!("IOError"), vec![Term::string(message)]))

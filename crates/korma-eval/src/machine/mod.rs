@@ -16,12 +16,15 @@ mod cases;
 mod context;
 mod faults;
 mod numbers;
+mod parsing;
 mod primitives;
 mod reduce;
 mod reflection;
+mod roots;
 mod terms;
 mod threads;
 mod time;
+mod trace;
 mod unify;
 mod unknowns;
 
@@ -30,7 +33,9 @@ use rustc_hash::FxHashSet;
 
 pub(crate) use actions::{Answer, Asked};
 pub(crate) use faults::{Fault, Trouble};
+pub(crate) use parsing::{Parse, Parser};
 pub(crate) use terms::FIRST_UNKNOWN;
+pub(crate) use trace::{Record, Trace, Turn};
 pub(crate) use unify::Attempt;
 pub(crate) use unknowns::{Comparison, Demand, Relation};
 
@@ -47,9 +52,13 @@ pub(crate) struct Machine<'p> {
     pub is_silent: bool,
     /// Whether a step that depends on anything outside the program is unsupported.
     pub is_sealed: bool,
+    /// Whether to run what only a search may: code that is quicker, but not quite the same.
+    pub takes_shortcuts: bool,
+    pub trace: Trace,
     /// What the world has answered, or the program has written, oldest first.
     pub answers: Vec<Answer>,
     limits: Limits,
+    collecting: Option<roots::Collecting>,
     state: State,
     /// Stacks are linked lists in this table, so that a checkpoint or a thread keeps one by its top.
     frames: Vec<Stacked>,
@@ -61,9 +70,6 @@ pub(crate) struct Machine<'p> {
     facts: Vec<unknowns::Fact>,
     /// The unifications that had a solution on some branch. Going back does not undo this.
     solved: FxHashSet<u32>,
-    /// By its code, whether a branch has been taken. Going back does not undo this either.
-    reached: Vec<bool>,
-    new_branches: Vec<CodeId>,
 }
 
 /// Why the machine stopped.
@@ -200,8 +206,11 @@ impl<'p> Machine<'p> {
             fuel: 0,
             is_silent: false,
             is_sealed: false,
+            takes_shortcuts: false,
+            trace: Trace::default(),
             answers: Vec::new(),
             limits: Limits::default(),
+            collecting: None,
             state: State::default(),
             frames: Vec::new(),
             kept_frames: 0,
@@ -210,8 +219,6 @@ impl<'p> Machine<'p> {
             faults: Vec::new(),
             facts: Vec::new(),
             solved: FxHashSet::default(),
-            reached: Vec::new(),
-            new_branches: Vec::new(),
         }
     }
 
@@ -219,6 +226,7 @@ impl<'p> Machine<'p> {
     pub fn reset(&mut self, limits: Limits) {
         self.rewind(&Checkpoint::default());
         self.solved.clear();
+        (self.takes_shortcuts, self.collecting) = (false, None);
         // Indices have 32 bits, and a slot takes four bytes.
         self.limits = Limits { bytes: limits.bytes.min(u32::MAX as usize), ..limits };
         self.fuel = limits.steps;
@@ -321,6 +329,9 @@ impl<'p> Machine<'p> {
             self.fuel -= 1;
             if unchecked == 0 {
                 unchecked = STEPS_BETWEEN_CHECKS;
+                self.state.control = control;
+                self.collect_if_due();
+                control = self.state.control;
                 if let Err(event) = self.check_limits(0) {
                     return event;
                 }

@@ -51,6 +51,15 @@ impl Machine<'_> {
                 return self.await_value(at);
             }
         }
+        if self.takes_shortcuts {
+            match primitive {
+                Primitive::EqInt => self.record_gap(env, left.0, Some(right.0)),
+                _ if !self.trace.has_all_gaps => {}
+                Primitive::LessEqInt => self.record_gap(env, left.0, Some(right.0)),
+                _ if divides(primitive) => self.record_gap(env, right.0, None),
+                _ => {}
+            }
+        }
         if divides(primitive) && self.is_zero(right, primitive)? {
             return self.fail_at_call(Why::DivisionByZero, env);
         }

@@ -19,7 +19,10 @@ impl Machine<'_> {
         };
         if !is_prepared && let Some(normalized) = normalized_parameters(builtin, arity) {
             self.push(Frame::Resume(Control::Builtin { function, env, is_prepared: true }));
-            return Ok(Control::Normalize(Run::parameters(env, normalized), false));
+            return Ok(Control::Normalize(
+                Run::parameters(env, normalized),
+                builtin == Builtin::Reads,
+            ));
         }
         match builtin {
             Builtin::Primitive(Primitive::ConcurrentAnd, _) if !is_prepared => {
@@ -38,6 +41,7 @@ impl Machine<'_> {
             Builtin::Action(_) => self.give(Node::Action(function, env)),
             Builtin::Stream(stream) => Ok(Control::Return(stream as Ref)),
             Builtin::Global => self.global(function, env),
+            Builtin::Reads => self.reads(env),
         }
     }
 
@@ -139,6 +143,7 @@ fn normalized_parameters(builtin: Builtin, arity: u32) -> Option<std::ops::Range
         Builtin::Reflection(R::IsGround | R::Compare | R::Show | R::Reads | R::ConvertTime) => {
             Some(0..arity)
         }
+        Builtin::Reads => Some(1..3),
         _ => None,
     }
 }

@@ -101,8 +101,8 @@ impl Machine<'_> {
             Code::Case(scrutinee, case) => {
                 if let Code::Var(slot) = self.linker.codes[scrutinee as usize] {
                     match self.heap.follow(self.heap.variable(env, slot)) {
-                        (_, Node::Data(constructor, fields)) => {
-                            return self.select(code, case, env, constructor, fields);
+                        (at, Node::Data(constructor, fields)) => {
+                            return self.select(code, case, env, at, constructor, fields);
                         }
                         (at, Node::Thunk(delayed, its_env)) => {
                             self.push(Frame::Case(code, env));
@@ -117,6 +117,15 @@ impl Machine<'_> {
             }
             Code::Assumed(_) if self.is_sealed => Err(Event::Unsupported(None)),
             Code::Assumed(body) => Ok(Control::Eval(body, env)),
+            Code::Shortcut { short, long } => {
+                Ok(Control::Eval(if self.takes_shortcuts { short } else { long }, env))
+            }
+            Code::Doom(body) => {
+                if self.takes_shortcuts {
+                    self.record_doom(env);
+                }
+                Ok(Control::Eval(body, env))
+            }
             Code::Failed => self.fail(Why::Failed, code, env),
         }
     }

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use korma_base::{prelude, show_string};
 use korma_flatcurry::{Literal, Primitive, QName, Symbol, Term};
 
-use super::{Control, Event, Machine, Step};
+use super::{Control, Event, Machine, Parser, Step};
 use crate::heap::{Env, Node, ROOT_ENV, Ref};
 use crate::link::Reflection;
 use crate::reader::Reader;
@@ -31,6 +31,10 @@ impl Machine<'_> {
     pub(super) fn read_literal(&mut self, primitive: Primitive, env: Env) -> Step {
         let value = self.heap.variable(env, 0);
         if let Some(open) = self.open_part(value, true)? {
+            let digits = (i64::from(b'0'), i64::from(b'9'));
+            if primitive == Primitive::ReadNat && self.range(open) == digits {
+                self.offer_parse(value, Parser::Natural)?;
+            }
             return self.await_value(open);
         }
         let text = self.known_text(value)?;
@@ -59,6 +63,9 @@ impl Machine<'_> {
                     return self.force_then_retry(at);
                 }
                 if let Some(open) = self.unknown_needed(reflection, at)? {
+                    if reflection == Reflection::Reads && argument == last {
+                        self.offer_parse(at, Parser::Term)?;
+                    }
                     return self.await_value(open);
                 }
             }

@@ -6,11 +6,11 @@ use crate::heap::{Node, Ref};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Thread {
-    control: Control,
-    top: u32,
-    attempt: Attempt,
+    pub control: Control,
+    pub top: u32,
+    pub attempt: Attempt,
     /// The variable or the thunk that it waits for; `None` if it only gave way.
-    awaited: Option<Ref>,
+    pub awaited: Option<Ref>,
     /// The frames from here down have not been searched for a conjunct.
     unsearched: u32,
 }

@@ -20,7 +20,7 @@ pub(crate) struct Attempt {
     /// The outermost functional pattern.
     pattern: u32,
     /// The environment of the innermost one's call.
-    env: Env,
+    pub(super) env: Env,
 }
 
 impl Attempt {

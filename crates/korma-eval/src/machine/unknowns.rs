@@ -4,7 +4,7 @@
 //! whether `c <= '9'`. Each answer is recorded as a fact that narrows the range of `c`, and later
 //! comparisons that the facts settle are not asked. Adding a constant keeps a number unknown.
 
-use super::{Event, Machine};
+use super::{Event, Machine, Parse};
 use crate::heap::{Node, Ref};
 
 /// What the machine needs to know of a witness.
@@ -18,6 +18,8 @@ pub(crate) enum Demand {
     Comparison(Comparison),
     /// A string that names a file, or a variable of the environment.
     Name(Ref),
+    /// The text of a parser, or else its result.
+    Parse(Parse),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -131,6 +133,15 @@ impl Machine<'_> {
         let (base, earlier) = self.base_of(at);
         let by = i32::try_from(by.checked_add(earlier.into())?).ok()?;
         Some(Node::Shifted { base, by, is_char })
+    }
+
+    /// The value of an integer, even of an unknown one that the facts leave only one.
+    pub(super) fn known_integer(&self, at: Ref) -> Option<i64> {
+        let (base, by) = self.base_of(at);
+        match (self.heap.follow(at).1, self.range(base)) {
+            (Node::Int(value), _) => Some(value),
+            (_, (low, high)) => (low == high).then(|| low + i64::from(by)),
+        }
     }
 
     fn base_of(&self, at: Ref) -> (Ref, i32) {

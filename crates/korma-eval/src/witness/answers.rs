@@ -1,12 +1,12 @@
 //! The world of a witness. What a program asks of it is a hole like any argument, within the
 //! [contract](crate::contract) of the action.
 
-use korma_base::{prelude, sym};
-use korma_flatcurry::{Primitive, QName, Term};
+use korma_base::prelude;
+use korma_flatcurry::{Primitive, Term};
 
-use super::forms::{Scalar, name_type, open_type};
+use super::forms::{Scalar, handle_type, name_type, open_type};
 use super::holes::HoleId;
-use super::search::Search;
+use super::run::Run;
 use crate::Question;
 use crate::contract::FIRST_ENTRIES;
 use crate::heap::{Node, Ref};
@@ -21,13 +21,14 @@ const TRUE_FORM: u32 = 1;
 pub(super) const NIL_FORM: u32 = 0;
 pub(super) const CONS_FORM: u32 = 1;
 
-impl Search<'_, '_> {
+impl Run<'_, '_> {
     pub fn answer(&mut self, asked: Asked) -> Option<()> {
         let question = self.machine.question(asked.name, asked.arguments).ok()?;
         let ty = self.answer_type(asked)?;
         let is_test = self.forms.typing.types.is(ty, prelude!("Bool"));
         let lacks_name =
             question.is_about_file() && question.arguments.first() == Some(&Term::string(""));
+        self.has_met_empty_name |= lacks_name;
         let needed = question.needs();
         if !is_test && (lacks_name || needed.is_some_and(|it| self.truth(&it) == Some(false))) {
             self.machine.refuse(asked, "there is no such file");
@@ -37,12 +38,7 @@ impl Search<'_, '_> {
         let hole = self.add_root_hole(ty, self.call.arguments.len() + self.call.questions.len());
         if is_test && let Some(truth) = if lacks_name { Some(false) } else { self.truth(&question) }
         {
-            self.holes.fill(
-                self.machine,
-                self.forms,
-                hole,
-                if truth { TRUE_FORM } else { FALSE_FORM },
-            );
+            self.fill(hole, if truth { TRUE_FORM } else { FALSE_FORM });
         }
         match question.name.as_str() {
             "getCurrentDirectory" => _ = self.spell(hole, &[u32::from('/')]),
@@ -64,7 +60,10 @@ impl Search<'_, '_> {
         }
         let linker = &self.machine.linker;
         let (name, arity) = match self.machine.primitive() {
-            Some(Primitive::EqInt | Primitive::LessEqInt) => (prelude!("Int"), 0),
+            Some(Primitive::EqInt | Primitive::LessEqInt | Primitive::ShowInt) => {
+                (prelude!("Int"), 0)
+            }
+            Some(Primitive::AddInt | Primitive::SubtractInt) => (prelude!("Int"), 0),
             Some(primitive) if primitive != Primitive::EnsureNotFree => return None,
             _ => {
                 let case = linker.case(self.machine.waiting_case()?);
@@ -97,9 +96,9 @@ impl Search<'_, '_> {
 
     fn list_first_entries(&mut self, mut list: HoleId) {
         for entry in FIRST_ENTRIES {
-            let name = self.holes.fill(self.machine, self.forms, list, CONS_FORM);
+            let name = self.fill(list, CONS_FORM);
             let end = self.spell(name, &entry.chars().map(u32::from).collect::<Vec<_>>());
-            self.holes.fill(self.machine, self.forms, end, NIL_FORM);
+            self.fill(end, NIL_FORM);
             list = name + 1;
         }
     }
@@ -113,7 +112,7 @@ impl Search<'_, '_> {
             self.machine
                 .assume(Comparison { unknown, relation: Relation::AtMost, bound: high }, true);
         } else if let [form] = &*self.forms.of(ty) {
-            let first = self.holes.fill(self.machine, self.forms, hole, 0);
+            let first = self.fill(hole, 0);
             (first..).take(form.fields.len()).for_each(|field| self.confine(field, (low, high)));
         }
     }
@@ -125,20 +124,9 @@ impl Search<'_, '_> {
             self.spell(hole, &[u32::from('a') + self.call.progress.names % 26]);
             self.call.progress.names += 1;
         } else {
-            self.holes.fill(self.machine, self.forms, hole, 0);
+            self.fill(hole, 0);
         }
         Some(())
-    }
-
-    /// Gives a string its first characters, and returns the hole for the rest.
-    pub fn spell(&mut self, mut string: HoleId, start: &[u32]) -> HoleId {
-        for &code in start {
-            let cons = self.forms.of(self.holes.get(string).ty).len() as u32 - 1;
-            let first = self.holes.fill(self.machine, self.forms, string, cons);
-            self.machine.heap.set(self.holes.get(first).node, Node::Char(code));
-            string = first + 1;
-        }
-        string
     }
 
     fn answer_type(&mut self, asked: Asked) -> Option<TypeId> {
@@ -156,9 +144,7 @@ impl Search<'_, '_> {
             "getDirectoryContents" | "getCurrentDirectory" | "getProgName" | "getHostname" => {
                 (string, name_type())
             }
-            _ => {
-                (types.named(QName::new(sym!("System.IO"), sym!("Handle")), &[]), scripted_handle())
-            }
+            _ => (types.named(handle_type(), &[]), scripted_handle()),
         };
         let scripted = types.named(scripted, &[]);
         let result = types.replaced(result, declared, scripted);

@@ -2,14 +2,14 @@
 
 use korma_flatcurry::Term;
 
+use super::Lead;
 use super::holes::Completion;
 use super::observe::Observation;
-use super::search::Search;
-use super::{Aim, Lead};
-use crate::fate::is_rejection;
-use crate::machine::Trouble;
+use super::run::Run;
+use super::sketch::sketches;
+use super::trail::Trail;
 use crate::typing::TypeId;
-use crate::{Failure, Question, Script, Why};
+use crate::{Question, Script};
 
 #[derive(Clone)]
 pub(super) struct Candidate {
@@ -28,36 +28,20 @@ pub(super) struct Candidate {
 const VARIANTS: u32 = 8;
 const STEPS_PER_CANDIDATE: u64 = 100;
 
-impl Search<'_, '_> {
+impl Run<'_, '_> {
     /// The call of the present run.
-    pub fn candidate(&mut self) -> Option<Candidate> {
+    pub fn candidate(&mut self, trail: Trail) -> Option<Candidate> {
         (0..if self.query.accept.is_some() { VARIANTS } else { 1 }).find_map(|variant| {
-            self.fuel = self.fuel.saturating_sub(STEPS_PER_CANDIDATE);
-            let candidate = self.complete(variant)?;
+            self.spend(STEPS_PER_CANDIDATE);
+            let candidate = self.complete(variant, trail.clone())?;
             self.query.accept.is_none_or(|accept| accept(&candidate.arguments)).then_some(candidate)
         })
     }
 
-    /// The failure that a fault is, if it is of the kind that is sought and no argument's own.
-    pub fn sought_failure(&mut self, fault: u32) -> Option<Failure> {
-        let (query, program) = (self.query, self.machine.linker.program);
-        let (why, counts) = match self.machine.fault(fault).trouble.clone() {
-            Trouble::Failure(why) => (why, true),
-            Trouble::Error(message) => (Why::Error(message), query.error_fails),
-            Trouble::EncapsulatedError(message) if query.aim == Aim::NoValue => {
-                (Why::Error(message), query.error_fails)
-            }
-            _ => return None,
-        };
-        (counts || query.aim == Aim::NoValue).then_some(())?;
-        let chain = self.machine.chain(fault)?;
-        (counts || is_rejection(program, &chain)).then_some(Failure { why, chain })
-    }
-
-    fn complete(&mut self, variant: u32) -> Option<Candidate> {
+    fn complete(&mut self, variant: u32, trail: Trail) -> Option<Candidate> {
         let mut completion =
             Completion { holes: &self.holes, machine: self.machine, forms: self.forms, variant };
-        let mut arguments = self.usage.dictionaries.clone();
+        let mut arguments = self.entry.usage.dictionaries.clone();
         for &hole in &self.call.arguments {
             arguments.push(completion.term(hole)?);
         }
@@ -79,7 +63,7 @@ impl Search<'_, '_> {
                 answer_types.push(self.holes.get(*hole).ty);
             }
         }
-        let lead = Lead { sketches: self.sketches(), trail: self.trail() };
+        let lead = Lead { sketches: sketches(self), trail, chain: Vec::new() };
         let argument_types = self.call.arguments.iter().map(|&id| self.holes.get(id).ty).collect();
         Some(Candidate { arguments, argument_types, observations, script, answer_types, lead })
     }

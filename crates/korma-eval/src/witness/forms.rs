@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use crate::typing::{Head, Renaming, TypeId, Typing};
 
-use crate::world::{given_reference, scripted_handle};
+use crate::world::{given_reference, performed, scripted_handle};
 
 pub(super) struct Forms<'p> {
     pub typing: Typing<'p>,
@@ -211,9 +211,11 @@ impl<'p> Forms<'p> {
             consumers.extend(self.consumer(name, ty, head));
         }
         let string = self.typing.types.string();
-        consumers.sort_by_key(|consumer: &Consumer| {
+        consumers.sort_by_cached_key(|consumer: &Consumer| {
             let is_action = self.typing.types.is(consumer.result, prelude!("IO"));
-            (consumer.result != string && !is_action, consumer.form.fields.len())
+            let others = consumer.form.fields.iter().filter(|&&field| field != ty);
+            let heights: Vec<_> = others.map(|&field| self.height(field)).collect();
+            (consumer.result != string && !is_action, heights.len(), heights)
         });
         consumers.truncate(MOST_CONSUMERS);
         Rc::clone(self.consumers.entry(ty).or_insert(consumers.into()))
@@ -261,6 +263,9 @@ impl<'p> Forms<'p> {
                     fields: Vec::new(),
                 }]
             }
+            None if self.typing.types.is(ty, making_type()) => {
+                self.making_actions(self.typing.types.arguments(ty)[0])
+            }
             None if self.typing.types.is(ty, name_type()) => {
                 let string = self.typing.types.string();
                 self.constructors(string, false).split_off(1)
@@ -273,6 +278,11 @@ impl<'p> Forms<'p> {
         };
         if forms.is_empty() {
             forms = self.producers(ty);
+            let is_from_outside = forms.is_empty() || self.typing.types.is(ty, handle_type());
+            if is_from_outside && !self.typing.types.is(ty, making_type()) {
+                let fields = vec![self.typing.types.named(making_type(), &[ty])];
+                forms.push(Form { name: performed(), dictionaries: Some(Vec::new()), fields });
+            }
         }
         Rc::clone(self.forms.entry(ty).or_insert(forms.into()))
     }
@@ -331,6 +341,26 @@ impl<'p> Forms<'p> {
         distinct
     }
 
+    /// The actions that give a value of an abstract type. A handle is one that a script can feed.
+    fn making_actions(&mut self, ty: TypeId) -> Vec<Form> {
+        let names = match self.typing.types.is(ty, handle_type()) {
+            true => vec![QName::new(sym!("System.IOExts"), sym!("connectToCommand"))],
+            false => self.operations_of(ty),
+        };
+        let action = self.typing.types.named(prelude!("IO"), &[ty]);
+        let head = self.typing.types.head(ty);
+        let form = |name| {
+            let function = self.typing.program.function(name)?;
+            let (parameters, Type::Cons(_, results)) = function.ty.split_arrows() else {
+                return None;
+            };
+            matches!(results.first()?, Type::Cons(made, _) if Head::Name(*made) == head)
+                .then_some(())?;
+            self.producer(name, parameters.len() - function.dictionary_count(), action)
+        };
+        names.into_iter().filter_map(form).take(MOST_PRODUCERS).collect()
+    }
+
     /// The public operations of the module that declares a type.
     fn operations_of(&mut self, ty: TypeId) -> Vec<QName> {
         let Head::Name(name) = self.typing.types.head(ty) else { return Vec::new() };
@@ -378,6 +408,15 @@ impl Form {
             None => constructed(self.name, fields),
         }
     }
+}
+
+pub(super) fn handle_type() -> QName {
+    QName::new(sym!("System.IO"), sym!("Handle"))
+}
+
+/// Applied to an abstract type, it has the actions that make a value of it.
+fn making_type() -> QName {
+    prelude!("<making>")
 }
 
 /// The type of the strings that are not empty.

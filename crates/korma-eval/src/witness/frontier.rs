@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
-use super::moves::{Key, Offer};
+use super::moves::{Key, Offer, Region};
 
 pub(super) type GroupId = usize;
 
@@ -17,6 +17,9 @@ pub(super) type GroupId = usize;
 pub(super) struct Frontier {
     ids: FxHashMap<Key, usize>,
     groups: Vec<Group>,
+    regions: FxHashMap<Region, usize>,
+    /// For each region: the steps of the runs that began there and came no nearer to a hint.
+    wasted: Vec<u64>,
     /// Groups by rank. An entry is stale unless its group has it as `queued`.
     queue: BinaryHeap<Reverse<(u32, usize)>>,
 }
@@ -27,11 +30,15 @@ struct Group {
     /// Sizes and moves.
     waiting: BinaryHeap<Reverse<(u32, u32)>>,
     weight: u32,
+    region: Option<usize>,
     queued: Option<u32>,
 }
 
 /// Taking a move once more counts as much as this many constructors in the call.
 const SIZE_OF_A_REPEAT: u32 = 16;
+
+/// And so many wasted steps count as one.
+const STEPS_OF_A_RANK: u64 = 4_000;
 
 impl Frontier {
     pub fn is_empty(&self) -> bool {
@@ -47,12 +54,16 @@ impl Frontier {
         self.groups.len()
     }
 
-    /// Forgets the moves, but not their kinds.
-    pub fn clear(&mut self) {
-        self.queue.clear();
-        for group in &mut self.groups {
-            *group = Group { taken: group.taken.min(1), weight: group.weight, ..Group::default() };
+    /// Notes the steps of a run that came no nearer to a hint, or else that it did.
+    pub fn note_run(&mut self, id: GroupId, wasted: Option<u64>) {
+        if let Some(region) = self.groups[id].region {
+            self.wasted[region] = wasted.map_or(0, |steps| self.wasted[region] + steps);
         }
+    }
+
+    /// What is added to the rank of a move for the steps that its region has wasted.
+    pub fn disfavour(&self, id: GroupId) -> u32 {
+        self.groups[id].region.map_or(0, |region| (self.wasted[region] / STEPS_OF_A_RANK) as u32)
     }
 
     pub fn note_taken(&mut self, id: GroupId) {
@@ -65,19 +76,23 @@ impl Frontier {
         self.requeue(id);
     }
 
-    pub fn pop(&mut self) -> Option<u32> {
+    /// Skips the moves that were made meanwhile.
+    pub fn pop(&mut self, is_taken: impl Fn(u32) -> bool) -> Option<u32> {
         loop {
             let Reverse((rank, id)) = self.queue.pop()?;
+            let present = self.rank(id);
             let group = &mut self.groups[id];
             if group.queued != Some(rank) {
                 continue;
             }
             group.queued = None;
-            let is_due = group.rank() == Some(rank);
+            let is_due = present.is_some_and(|present| present <= rank);
             let edge = is_due.then(|| group.waiting.pop()).flatten();
             group.taken += u32::from(is_due);
             self.requeue(id);
-            if let Some(Reverse((_, edge))) = edge {
+            if let Some(Reverse((_, edge))) = edge
+                && !is_taken(edge)
+            {
                 return Some(edge);
             }
         }
@@ -85,10 +100,9 @@ impl Frontier {
 
     /// A rank that has risen is left until its entry comes to the front.
     fn requeue(&mut self, id: usize) {
+        let rank = self.rank(id);
         let group = &mut self.groups[id];
-        if let Some(rank) =
-            group.rank().filter(|&rank| group.queued.is_none_or(|queued| rank < queued))
-        {
+        if let Some(rank) = rank.filter(|&rank| group.queued.is_none_or(|queued| rank < queued)) {
             group.queued = Some(rank);
             self.queue.push(Reverse((rank, id)));
         }
@@ -96,21 +110,28 @@ impl Frontier {
 
     pub fn group_of(&mut self, offer: &Offer) -> GroupId {
         *self.ids.entry(offer.key).or_insert_with(|| {
-            self.groups.push(Group { weight: offer.weight(), ..Group::default() });
+            let region = offer.region.map(|region| {
+                *self.regions.entry(region).or_insert_with(|| {
+                    self.wasted.push(0);
+                    self.wasted.len() - 1
+                })
+            });
+            self.groups.push(Group { weight: offer.weight(), region, ..Group::default() });
             self.groups.len() - 1
         })
     }
-}
 
-impl Group {
     /// The lowest comes first.
-    fn rank(&self) -> Option<u32> {
-        let &Reverse((size, _)) = self.waiting.peek()?;
+    fn rank(&self, id: GroupId) -> Option<u32> {
+        let group = &self.groups[id];
+        let &Reverse((size, _)) = group.waiting.peek()?;
+        let size = size.saturating_add(self.disfavour(id));
         Some(
-            self.taken
+            group
+                .taken
                 .saturating_mul(SIZE_OF_A_REPEAT)
                 .saturating_add(size)
-                .saturating_mul(self.weight),
+                .saturating_mul(group.weight),
         )
     }
 }

@@ -23,6 +23,8 @@ pub(super) struct Holes {
     filled: Vec<HoleId>,
     /// The holes whose type was open, with that type.
     settled: Vec<(HoleId, TypeId)>,
+    /// The characters that give way to a printed value, or to nothing.
+    printed: Vec<(HoleId, Option<HoleId>)>,
     roles: FxHashMap<Position, Role>,
 }
 
@@ -31,6 +33,8 @@ pub(super) struct Hole {
     pub ty: TypeId,
     pub node: Ref,
     pub role: Role,
+    /// The hole of which it is a field.
+    pub parent: Option<HoleId>,
     /// How many elements of its list come before it.
     offset: u32,
     /// An index into the forms of the type, and the first of the consecutive holes of its fields.
@@ -56,6 +60,7 @@ pub(super) struct HolesMark {
     holes: usize,
     filled: usize,
     settled: usize,
+    printed: usize,
 }
 
 /// Later elements of a list play the same role as this one.
@@ -73,6 +78,7 @@ impl Holes {
             holes: self.holes.len(),
             filled: self.filled.len(),
             settled: self.settled.len(),
+            printed: self.printed.len(),
         }
     }
 
@@ -83,7 +89,19 @@ impl Holes {
         for (id, open) in self.settled.drain(mark.settled..) {
             self.holes[id as usize].ty = open;
         }
+        self.printed.truncate(mark.printed);
         self.holes.truncate(mark.holes);
+    }
+
+    /// In the finished call, the text of `value` will stand in place of these characters.
+    pub fn print(&mut self, chars: &[HoleId], value: HoleId) {
+        let values = std::iter::once(Some(value)).chain(std::iter::repeat(None));
+        self.printed.extend(chars.iter().copied().zip(values));
+    }
+
+    /// What stands in place of a character, if it gives way.
+    pub fn printed_at(&self, char: HoleId) -> Option<Option<HoleId>> {
+        self.printed.iter().find(|printed| printed.0 == char).map(|printed| printed.1)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -130,6 +148,7 @@ impl Holes {
                     self.add(machine, forms, field_type, Position::Field { ty, form: index, field })
                 }
             };
+            self.holes[child as usize].parent = Some(id);
             self.holes[child as usize].offset = if is_cons && field == 1 { offset + 1 } else { 0 };
         }
         let fields = self.holes[first as usize..].iter().map(|hole| hole.node);
@@ -156,7 +175,7 @@ impl Holes {
     ) -> HoleId {
         let id = self.holes.len() as HoleId;
         let node = machine.add_unknown(id, forms.scalar(ty) == Some(Scalar::Char));
-        self.holes.push(Hole { ty, node, role, offset: 0, form: None });
+        self.holes.push(Hole { ty, node, role, parent: None, offset: 0, form: None });
         id
     }
 }
@@ -203,6 +222,11 @@ impl Completion<'_, '_> {
         }
         let Some((index, first)) = hole.form else { return self.any(hole.ty, seed) };
         let form = &self.forms.of(hole.ty)[index as usize];
+        if let Some(value) = self.holes.printed_at(first).filter(|_| form.fields.len() == 2) {
+            let unqualified = |term: Term| term.spelled(&mut |name| name.name.to_string());
+            let text = value.map_or(Some(String::new()), |it| self.term(it).map(unqualified))?;
+            return Some(Term::string(&(text + &self.term(first + 1)?.as_string()?)));
+        }
         let fields = (first..).take(form.fields.len()).map(|field| self.term(field));
         Some(form.term(fields.collect::<Option<_>>()?))
     }

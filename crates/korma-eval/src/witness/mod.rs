@@ -8,33 +8,44 @@
 //! What was never looked at gets the smallest value of its type. The finished call is then run
 //! like any other, and is a witness only if it fails there too.
 
+mod accounts;
 mod answers;
 mod branches;
 mod candidate;
-mod focus;
+mod entry;
 mod forms;
 mod frontier;
+mod generators;
+mod hints;
 mod holes;
 mod literals;
 mod moves;
 mod observe;
+mod obstacles;
+mod printing;
 mod replay;
+mod run;
 mod samples;
 mod search;
 mod shrink;
 mod sketch;
+mod steering;
 mod text;
 mod trail;
+mod tree;
 
 use korma_base::with_deep_stack;
 use korma_flatcurry::{Program, QName, Term};
 
+use self::entry::Entry;
 use self::forms::Forms;
+use self::run::Run;
+use self::search::Search;
 use self::sketch::Sketch;
 pub use self::text::Wording;
 use self::trail::Trail;
 use crate::machine::Machine;
-use crate::typing::{Method, Typing, Usage};
+use crate::typing::Typing;
 use crate::{Failure, Place, Scope, Script};
 
 /// Searches for the witnesses of one module's operations. It keeps what it has looked up, but no
@@ -98,6 +109,8 @@ pub struct Witness {
 pub struct Lead {
     sketches: Vec<Sketch>,
     trail: Trail,
+    /// That of its failure.
+    chain: Vec<Place>,
 }
 
 impl Lead {
@@ -109,7 +122,7 @@ impl Lead {
 }
 
 impl Query<'_> {
-    pub const DEFAULT_STEPS: u64 = 90_000;
+    pub const DEFAULT_STEPS: u64 = 400_000;
 
     pub fn new(operation: QName) -> Query<'static> {
         let steps = Query::DEFAULT_STEPS;
@@ -123,10 +136,6 @@ impl Query<'_> {
             accept: None,
             steps,
         }
-    }
-
-    fn is_on_target(&self, failure: &Failure) -> bool {
-        self.target.is_none_or(|target| failure.chain.contains(&target))
     }
 }
 
@@ -146,16 +155,15 @@ impl<'p> Witnesses<'p> {
     /// witness.
     pub fn find(&mut self, query: &Query) -> Option<Witness> {
         with_deep_stack(|| {
-            let usage = self.usage(query.operation)?;
-            search::Search::new(&mut self.machine, &mut self.forms, query, usage).run()
+            let entry = Entry::of(&mut self.forms.typing, query.operation)?;
+            self.search(query, &entry).or_else(|| {
+                query.accept.is_none().then_some(())?;
+                entry.users(&mut self.forms.typing).iter().find_map(|user| self.search(query, user))
+            })
         })
     }
 
-    fn usage(&mut self, operation: QName) -> Option<Usage> {
-        let typing = &mut self.forms.typing;
-        typing.types.forget_variables();
-        let signature = typing.signature(typing.program.function(operation)?);
-        let inherited = Method::implemented_by(operation).filter(|method| method.default.is_some());
-        typing.settle(signature, inherited)
+    fn search(&mut self, query: &Query, entry: &Entry) -> Option<Witness> {
+        Search::new(Run::new(&mut self.machine, &mut self.forms, query, entry)).find()
     }
 }

@@ -1,12 +1,11 @@
 //! What is done with a result that holds functions or actions, since a failure may wait in them.
 //! For a parser `number :: Parser Int`, the witness becomes `case number of Parser f -> f ""`.
 
-use korma_base::prelude;
 use korma_flatcurry::QName;
 
 use super::forms::Form;
 use super::holes::HoleId;
-use super::search::{Search, Stage};
+use super::run::Run;
 use crate::heap::{ARGUMENT_ENV, Node, Ref};
 use crate::machine::Machine;
 use crate::typing::TypeId;
@@ -42,34 +41,11 @@ const MOST_OBSERVATIONS: usize = 6;
 const MOST_LATENT_PARTS: usize = 4;
 const MOST_NODES_SEARCHED: usize = 40;
 
-impl Search<'_, '_> {
-    /// Sets the next goal after one was reached. `None` if there is none, and `false` if there
-    /// are some to choose from.
-    pub fn go_on_with(&mut self, value: Ref) -> Option<bool> {
-        let progress = &mut self.call.progress;
-        match progress.stage {
-            Stage::Value if self.forms.typing.types.is(progress.result, prelude!("IO")) => {
-                progress.stage = Stage::Effects;
-                self.machine.aim_at_effects(value);
-            }
-            Stage::Value => {
-                let goes_on = self.call.observations.len() < MOST_OBSERVATIONS
-                    && !self.observable(value).is_empty();
-                return goes_on.then_some(false);
-            }
-            Stage::Effects => {
-                progress.stage = Stage::Result;
-                self.machine.aim_at_value(value);
-            }
-            Stage::Result => return None,
-        }
-        Some(true)
-    }
-
+impl Run<'_, '_> {
     /// The unfinished parts of a result in normal form, outermost first.
     pub fn observable(&mut self, value: Ref) -> Vec<Latent> {
         let mut found = Vec::new();
-        if !self.holds_function(value) {
+        if self.call.observations.len() >= MOST_OBSERVATIONS || !self.holds_function(value) {
             return found;
         }
         let mut pending = vec![(value, self.call.progress.result, Vec::new())];

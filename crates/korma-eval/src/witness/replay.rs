@@ -5,13 +5,27 @@ use std::ops::ControlFlow;
 use korma_flatcurry::Term;
 
 use super::candidate::Candidate;
+use super::entry::Entry;
+use super::forms::Forms;
 use super::observe::Observation;
-use super::search::{LIMITS, Search};
-use super::{Aim, Witness};
+use super::run::LIMITS;
+use super::shrink::shrink;
+use super::text::wording;
+use super::{Aim, Lead, Query, Witness};
 use crate::evaluate::{Goal, explore};
 use crate::fate::fate_of;
 use crate::heap::{ARGUMENT_ENV, ROOT_ENV, Ref};
+use crate::machine::Machine;
 use crate::{Completion, Failure, Fate, Limits, Outcome, Script, Why};
+
+pub(super) struct Replay<'a, 'p> {
+    pub machine: &'a mut Machine<'p>,
+    pub forms: &'a mut Forms<'p>,
+    pub query: &'a Query<'a>,
+    pub entry: &'a Entry,
+    /// The steps that the search has left.
+    pub fuel: &'a mut u64,
+}
 
 /// What a replay has shown.
 pub(super) struct Evidence {
@@ -22,17 +36,21 @@ pub(super) struct Evidence {
     pub steps: u64,
 }
 
+const LONGEST_LEAD: usize = 24;
 const STEPS_FOR_AN_ARGUMENT: u64 = 5_000;
 
-impl Search<'_, '_> {
+impl Replay<'_, '_> {
     /// The machine loses its state.
     pub fn confirm(&mut self, mut candidate: Candidate) -> Option<Witness> {
         let mut evidence = self.replay(&candidate, self.query.steps.saturating_mul(4))?;
-        self.shrink(&mut candidate, &mut evidence);
-        let wording = self.wording(&candidate)?;
-        let Evidence { failure, others, lacks_value, .. } = evidence;
+        shrink(self, &mut candidate, &mut evidence);
+        let wording = wording(self.forms, self.entry, &candidate)?;
+        let Evidence { mut failure, others, lacks_value, .. } = evidence;
+        failure.chain.drain(..self.entry.start_of(&failure)?);
         let Candidate { arguments, mut script, lead, .. } = candidate;
         script.drop_usual_answers();
+        let lead =
+            Lead { chain: failure.chain.iter().take(LONGEST_LEAD).copied().collect(), ..lead };
         let text = wording.to_string();
         Some(Witness { text, wording, arguments, script, failure, others, lacks_value, lead })
     }
@@ -41,7 +59,9 @@ impl Search<'_, '_> {
     pub fn replay(&mut self, candidate: &Candidate, steps: u64) -> Option<Evidence> {
         let further = candidate.observations.iter().flat_map(Observation::arguments);
         let mut arguments = candidate.arguments.iter().chain(further.map(|(term, _)| term));
-        (candidate.script.is_possible() && arguments.all(|it| self.is_total(it))).then_some(())?;
+        (candidate.script.is_possible()
+            && arguments.all(|it| self.is_total(it, &candidate.script)))
+        .then_some(())?;
         // The script is read from its text, so that what is shown is what was run.
         let mut world = match candidate.script.comment() {
             Some(comment) => Script::from_comment(&comment, self.forms.typing.program)?.ok()?,
@@ -55,15 +75,15 @@ impl Search<'_, '_> {
             Aim::IoChoice => self.io_choice(root, &mut world),
         };
         let steps = steps - self.machine.fuel;
-        self.fuel = self.fuel.saturating_sub(steps);
+        *self.fuel = self.fuel.saturating_sub(steps);
         let (mut others, lacks_value) = found?;
         Some(Evidence { failure: others.remove(0), others, lacks_value, steps })
     }
 
     fn failing_branch(&mut self, root: Ref, world: &mut Script) -> Option<(Vec<Failure>, bool)> {
-        let (query, mut found) = (self.query, None);
+        let (query, entry, mut found) = (self.query, self.entry, None);
         let mut visit = |outcome| match outcome {
-            Outcome::Failure(failure) if query.is_on_target(&failure) => {
+            Outcome::Failure(failure) if entry.is_sought(query, &failure) => {
                 found = Some(failure);
                 ControlFlow::Break(())
             }
@@ -77,7 +97,7 @@ impl Search<'_, '_> {
 
     /// The failure that the hints speak of comes first.
     fn lack_of_value(&mut self, root: Ref, world: &mut Script) -> Option<(Vec<Failure>, bool)> {
-        let query = self.query;
+        let (query, entry) = (self.query, self.entry);
         let mut failures = match fate_of(self.machine, root, query.error_fails, world) {
             Fate::Aborted(failure) => vec![failure],
             Fate::NoValue(failures) => failures,
@@ -85,11 +105,11 @@ impl Search<'_, '_> {
         };
         let rank = |failure: &Failure| {
             let is_hinted = failure.site().is_some_and(|site| query.hints.contains(&site));
-            (query.is_on_target(failure), is_hinted, failure.chain.len())
+            (entry.is_sought(query, failure), is_hinted, failure.chain.len())
         };
         let best = (0..failures.len()).max_by_key(|&at| rank(&failures[at]))?;
         failures[..=best].rotate_right(1);
-        query.is_on_target(&failures[0]).then_some((failures, true))
+        entry.is_sought(query, &failures[0]).then_some((failures, true))
     }
 
     fn io_choice(&mut self, root: Ref, world: &mut Script) -> Option<(Vec<Failure>, bool)> {
@@ -105,9 +125,9 @@ impl Search<'_, '_> {
 
     fn build(&mut self, candidate: &Candidate) -> Ref {
         let machine = &mut *self.machine;
-        let arguments: Vec<Ref> =
-            candidate.arguments.iter().map(|term| machine.build(term, ARGUMENT_ENV)).collect();
-        let call = machine.call(self.query.operation, &arguments, ROOT_ENV);
+        let arguments = candidate.arguments.iter().skip(self.entry.usage.dictionaries.len());
+        let arguments = arguments.map(|term| machine.build(term, ARGUMENT_ENV)).collect();
+        let call = self.entry.call(machine, arguments);
         candidate.observations.iter().fold(call, |value, observation| {
             observation
                 .build(machine, value, &mut |machine, (term, _)| machine.build(term, ARGUMENT_ENV))
@@ -115,13 +135,13 @@ impl Search<'_, '_> {
     }
 
     /// Whether an argument that calls functions has a value on all its branches.
-    fn is_total(&mut self, argument: &Term) -> bool {
+    fn is_total(&mut self, argument: &Term, script: &Script) -> bool {
         if argument.is_dictionary() {
             return true;
         }
         // The functions that are taken from the Prelude are known to be total.
         if !matches!(argument, Term::Partial(name, _) if name.module.as_str() != "Prelude") {
-            return argument.children().iter().all(|child| self.is_total(child));
+            return argument.children().iter().all(|child| self.is_total(child, script));
         }
         self.machine.reset(Limits { steps: STEPS_FOR_AN_ARGUMENT, ..LIMITS });
         let goal = Goal::new(self.machine.build(argument, ROOT_ENV), true);
@@ -129,8 +149,8 @@ impl Search<'_, '_> {
             Outcome::Value(_) => ControlFlow::Continue(()),
             _ => ControlFlow::Break(()),
         };
-        let ending = explore(self.machine, goal, &mut Script::default(), &mut visit);
-        self.fuel = self.fuel.saturating_sub(STEPS_FOR_AN_ARGUMENT - self.machine.fuel);
+        let ending = explore(self.machine, goal, &mut script.clone(), &mut visit);
+        *self.fuel = self.fuel.saturating_sub(STEPS_FOR_AN_ARGUMENT - self.machine.fuel);
         ending.completion == Completion::Finished
     }
 }

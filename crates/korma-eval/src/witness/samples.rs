@@ -4,6 +4,7 @@ use korma_base::{prelude, with_deep_stack};
 use korma_flatcurry::{Literal, QName, Term};
 
 use super::Witnesses;
+use super::entry::Entry;
 use super::forms::{Forms, Scalar};
 use crate::typing::TypeId;
 
@@ -24,7 +25,7 @@ impl Witnesses<'_> {
         random: &mut dyn FnMut(usize) -> usize,
     ) -> Option<Vec<Term>> {
         with_deep_stack(|| {
-            let usage = self.usage(operation)?;
+            let usage = Entry::of(&mut self.forms.typing, operation)?.usage;
             let (parameters, _) = self.forms.typing.types.split(usage.ty, usize::MAX);
             let mut arguments = usage.dictionaries;
             for ty in parameters {

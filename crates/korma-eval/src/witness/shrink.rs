@@ -1,60 +1,86 @@
 //! Makes a witness shorter, as QuickCheck does: a part is replaced by a smaller value of its type
-//! as long as the call still fails at the same place.
+//! as long as the call still fails in the same way.
 
-use korma_base::prelude;
 use korma_flatcurry::{Literal, Term};
 
 use super::candidate::Candidate;
 use super::forms::Forms;
-use super::replay::Evidence;
-use super::search::Search;
+use super::replay::{Evidence, Replay};
 use crate::typing::TypeId;
 
-const MOST_TRIES: u32 = 60;
+const MOST_TRIES: u64 = 60;
 const MOST_STEPS: u64 = 40_000;
-/// A call of at most this [`size`] is left as it is.
+/// Values of at most this [`size`] together are left as they are.
 const SMALL_ENOUGH: usize = 32;
+/// A longer text is a word or the input of a parser, and needs each of its characters.
+const LONGEST_THINNED_TEXT: usize = 12;
 
 /// The way to a part: which of the candidate's values, and then which children.
 type Path = Vec<usize>;
 
-impl Search<'_, '_> {
-    pub fn shrink(&mut self, candidate: &mut Candidate, evidence: &mut Evidence) {
-        let values = candidate.values();
+struct Shrinker<'s, 'a, 'p> {
+    replay: &'s mut Replay<'a, 'p>,
+    candidate: &'s mut Candidate,
+    evidence: &'s mut Evidence,
+    tries: u64,
+}
+
+pub(super) fn shrink(replay: &mut Replay, candidate: &mut Candidate, evidence: &mut Evidence) {
+    let tries = (MOST_STEPS / (evidence.steps + 1)).clamp(2, MOST_TRIES);
+    let mut shrinker = Shrinker { replay, candidate, evidence, tries };
+    shrinker.shrink_values();
+    while let Some(input) = &shrinker.candidate.script.input
+        && simpler_texts(input)
+            .into_iter()
+            .any(|text| shrinker.keeps(|it| it.script.input = Some(text)))
+    {}
+}
+
+impl Shrinker<'_, '_, '_> {
+    fn shrink_values(&mut self) {
+        let values = self.candidate.values();
         if values.iter().map(|(term, _)| size(term)).sum::<usize>() <= SMALL_ENOUGH {
             return;
         }
-        let mut pending: Vec<(Path, TypeId)> =
-            values.iter().enumerate().map(|(at, &(_, ty))| (vec![at], ty)).collect();
-        let steps = evidence.steps * 2 + 100;
-        let mut tries = u64::from(MOST_TRIES).min(MOST_STEPS / (evidence.steps + 1)).max(2);
+        let mut pending: Vec<(Path, TypeId, usize)> =
+            values.iter().enumerate().map(|(at, (term, ty))| (vec![at], *ty, size(term))).collect();
         // The largest part comes first, so that few tries do much.
-        while let Some(largest) = (0..pending.len())
-            .rev()
-            .max_by_key(|&at| part(candidate, &pending[at].0).map_or(0, |it| size(it)))
+        while self.tries > 0
+            && let Some(largest) = (0..pending.len()).rev().max_by_key(|&at| pending[at].2)
         {
-            let (path, ty) = pending.remove(largest);
-            let Some(present) = part(candidate, &path).cloned() else { continue };
-            let mut has_shrunk = false;
-            for smaller in smaller_values(self.forms, &present, ty) {
-                let Some(left) = tries.checked_sub(1) else { return };
-                tries = left;
-                let mut trial = candidate.clone();
-                part(&mut trial, &path).into_iter().for_each(|it| *it = smaller.clone());
-                let is_accepted = self.query.accept.is_none_or(|accept| accept(&trial.arguments));
-                let found = is_accepted.then(|| self.replay(&trial, steps)).flatten();
-                if let Some(found) = found.filter(|it| it.failure.chain == evidence.failure.chain) {
-                    (*candidate, *evidence, has_shrunk) = (trial, found, true);
-                    break;
+            let (path, ty, _) = pending.remove(largest);
+            let Some(present) = part(self.candidate, &path).cloned() else { continue };
+            let kept =
+                smaller_values(self.replay.forms, &present, ty).into_iter().find(|smaller| {
+                    self.keeps(|trial| {
+                        part(trial, &path).into_iter().for_each(|it| it.clone_from(smaller))
+                    })
+                });
+            match kept {
+                Some(smaller) => pending.push((path, ty, size(&smaller))),
+                None => {
+                    for (at, ty) in self.replay.forms.typed_children(&present, ty) {
+                        pending.push((
+                            [&path[..], &[at]].concat(),
+                            ty,
+                            size(&present.children()[at]),
+                        ));
+                    }
                 }
             }
-            if has_shrunk {
-                pending.push((path, ty));
-            } else {
-                let children = self.forms.typed_children(&present, ty).into_iter();
-                pending.extend(children.map(|(at, ty)| ([&path[..], &[at]].concat(), ty)));
-            }
         }
+    }
+
+    /// Makes a change if the call still fails in the same way.
+    fn keeps(&mut self, change: impl FnOnce(&mut Candidate)) -> bool {
+        let Some(tries) = self.tries.checked_sub(1) else { return false };
+        self.tries = tries;
+        let mut trial = self.candidate.clone();
+        change(&mut trial);
+        let is_accepted = self.replay.query.accept.is_none_or(|accept| accept(&trial.arguments));
+        let found = is_accepted.then(|| self.replay.replay(&trial, self.evidence.steps * 2 + 100));
+        let alike = found.flatten().filter(|it| it.failure.chain == self.evidence.failure.chain);
+        alike.map(|found| (*self.candidate, *self.evidence) = (trial, found)).is_some()
     }
 }
 
@@ -67,13 +93,10 @@ fn part<'c>(candidate: &'c mut Candidate, path: &[usize]) -> Option<&'c mut Term
 /// The most promising come first.
 fn smaller_values(forms: &mut Forms, term: &Term, ty: TypeId) -> Vec<Term> {
     let mut values = Vec::new();
-    match term {
-        Term::Lit(_) | Term::Free(_) => {}
-        // A text is a name or the input of a parser, and each of its characters was looked at.
-        Term::List(items) if matches!(items.first(), Some(Term::Lit(Literal::Char(_)))) => {
-            values.push(Term::List(Vec::new()));
-        }
-        Term::List(items) => {
+    match (term, term.as_string()) {
+        (Term::Lit(_) | Term::Free(_), _) => {}
+        (_, Some(text)) => values.extend(simpler_texts(&text).iter().map(|it| Term::string(it))),
+        (Term::List(items), _) => {
             let without = |at| Term::List([&items[..at], &items[at + 1..]].concat());
             values.extend((0..items.len()).map(without));
         }
@@ -93,14 +116,31 @@ fn smaller_values(forms: &mut Forms, term: &Term, ty: TypeId) -> Vec<Term> {
     values
 }
 
-/// About the length of its text.
+/// Each is shorter than `text`, or has a common character in place of an odd one.
+fn simpler_texts(text: &str) -> Vec<String> {
+    let changed =
+        |at: usize, c: char, new: &str| [&text[..at], new, &text[at + c.len_utf8()..]].concat();
+    let mut texts = Vec::from_iter((text.len() > 1).then(String::new));
+    for (at, c) in text.char_indices().filter(|&(_, c)| is_odd(c)) {
+        texts.push(changed(at, c, if c.is_whitespace() { " " } else { "a" }));
+    }
+    let thinned = text.char_indices().rev().filter(|_| text.len() <= LONGEST_THINNED_TEXT);
+    texts.extend(thinned.map(|(at, c)| changed(at, c, "")));
+    texts.dedup();
+    texts
+}
+
+fn is_odd(c: char) -> bool {
+    !matches!(c, ' '..='~' | '\n')
+}
+
+/// About the length of its text, but an odd character makes it large.
 fn size(term: &Term) -> usize {
     let own = match term {
         _ if term.is_dictionary() => return 0,
+        Term::Lit(Literal::Char(c)) if is_odd(*c) => SMALL_ENOUGH,
         Term::Lit(Literal::Char(_)) => 1,
-        Term::Constructor(name, _) | Term::Partial(name, _) if *name != prelude!(":") => {
-            name.name.as_str().len() + 2
-        }
+        Term::Constructor(name, _) | Term::Partial(name, _) => name.name.as_str().len() + 2,
         _ => 3,
     };
     own + term.children().iter().map(size).sum::<usize>()

@@ -11,11 +11,11 @@ use korma_base::{prelude, sym};
 use korma_flatcurry::{QName, Symbol, Term, Visibility};
 
 use super::candidate::Candidate;
+use super::entry::Entry;
 use super::forms::Forms;
 use super::observe::Observation;
-use super::search::Search;
 use crate::typing::{Head, Method, TypeId, Types};
-use crate::world::{COMMENT, given_reference};
+use crate::world::{COMMENT, given_reference, performed};
 use crate::{Namespace, Scope};
 
 /// The parts of a witness's text.
@@ -60,80 +60,76 @@ enum Text {
     Annotated(String),
 }
 
-impl Search<'_, '_> {
-    pub fn wording(&mut self, candidate: &Candidate) -> Option<Wording> {
-        let operation = self.query.operation;
-        let name = Method::implemented_by(operation).map_or(operation, |method| method.selector);
-        let arguments = &candidate.arguments[self.usage.dictionaries.len()..];
-        let annotated = self.annotations(name, arguments)?;
-        let (parameters, result) = self.forms.typing.types.split(self.usage.ty, usize::MAX);
-        let scope = self.forms.typing.scope;
-        let mut writer =
-            Writer { scope, forms: self.forms, adds: BTreeSet::new(), is_exported: true };
-        let written = arguments.iter().zip(parameters).zip(&annotated);
-        let written =
-            written.map(|((term, ty), &needs_type)| writer.argument(term, ty, needs_type));
-        let written: Vec<Text> = written.collect();
-        let mut call = writer.name(name).applied_to(written);
-        if annotated[arguments.len()] {
-            call = writer.annotate(call, result);
-        }
-        let call = writer.observed(call, &candidate.observations);
-        let mut script = candidate.script.clone();
-        script.drop_usual_answers();
-        for (question, answer) in &mut script.answers {
-            let position = candidate.script.answers.iter().position(|(it, _)| it == question)?;
-            *answer = writer.with_empty_strings(answer, candidate.answer_types[position]);
-        }
-        let (adds, is_exported) = (writer.adds.into_iter().collect(), writer.is_exported);
-        Some(Wording { call, adds, given: script.entries(), is_exported })
+pub(super) fn wording(forms: &mut Forms, entry: &Entry, candidate: &Candidate) -> Option<Wording> {
+    let operation = entry.function;
+    let name = Method::implemented_by(operation).map_or(operation, |method| method.selector);
+    let arguments = &candidate.arguments[entry.usage.dictionaries.len()..];
+    let annotated = annotations(forms, name, arguments)?;
+    let (parameters, result) = forms.typing.types.split(entry.usage.ty, usize::MAX);
+    let scope = forms.typing.scope;
+    let mut writer = Writer { scope, forms, adds: BTreeSet::new(), is_exported: true };
+    let written = arguments.iter().zip(parameters).zip(&annotated);
+    let written = written.map(|((term, ty), &needs_type)| writer.argument(term, ty, needs_type));
+    let written: Vec<Text> = written.collect();
+    let mut call = writer.name(name).applied_to(written);
+    if annotated[arguments.len()] {
+        call = writer.annotate(call, result);
     }
-
-    /// For each argument, and then for the result: whether it needs its type.
-    fn annotations(&mut self, name: QName, arguments: &[Term]) -> Option<Vec<bool>> {
-        let typing = &mut self.forms.typing;
-        let declared = typing.signature(typing.program.function(name)?);
-        let types = &self.forms.typing.types;
-        let (parameters, _) = types.split(declared.ty, usize::MAX);
-        let mut annotated: Vec<bool> = arguments.iter().map(is_overloaded).chain([false]).collect();
-        let mut variables = Vec::new();
-        declared
-            .constraints
-            .iter()
-            .for_each(|&constraint| variables_of(types, constraint, &mut variables));
-        for variable in variables {
-            let mut uses = (0..parameters.len().min(arguments.len()))
-                .filter(|&position| types.mentions(parameters[position], variable))
-                .peekable();
-            let first = uses.peek().copied().unwrap_or(arguments.len());
-            let settles =
-                |at: usize| annotated[at] || self.settles(parameters[at], &arguments[at], variable);
-            if !uses.any(settles) {
-                annotated[first] = true;
-            }
-        }
-        Some(annotated)
+    let call = writer.observed(call, &candidate.observations);
+    let mut script = candidate.script.clone();
+    script.drop_usual_answers();
+    for (question, answer) in &mut script.answers {
+        let position = candidate.script.answers.iter().position(|(it, _)| it == question)?;
+        *answer = writer.with_empty_strings(answer, candidate.answer_types[position]);
     }
+    let (adds, is_exported) = (writer.adds.into_iter().collect(), writer.is_exported);
+    Some(Wording { call, adds, given: script.entries(), is_exported })
+}
 
-    /// Whether a value of the `declared` type shows what `variable` is.
-    fn settles(&self, declared: TypeId, term: &Term, variable: Head) -> bool {
-        let (types, program) = (&self.forms.typing.types, self.forms.typing.program);
-        let inner = types.arguments(declared);
-        match term {
-            Term::Lit(_) => types.head(declared) == variable,
-            Term::Constructor(name, _) if types.head(declared) == variable => {
-                program.constructor(*name).is_some_and(|(decl, _)| decl.parameters.is_empty())
-            }
-            Term::Constructor(name, fields)
-                if name.tuple_width().is_some() && types.is(declared, *name) =>
-            {
-                inner.iter().zip(fields).any(|(&ty, field)| self.settles(ty, field, variable))
-            }
-            Term::List(items) if types.is(declared, prelude!("[]")) => {
-                inner.iter().any(|&ty| items.iter().any(|item| self.settles(ty, item, variable)))
-            }
-            _ => false,
+/// For each argument, and then for the result: whether it needs its type.
+fn annotations(forms: &mut Forms, name: QName, arguments: &[Term]) -> Option<Vec<bool>> {
+    let typing = &mut forms.typing;
+    let declared = typing.signature(typing.program.function(name)?);
+    let types = &forms.typing.types;
+    let (parameters, _) = types.split(declared.ty, usize::MAX);
+    let mut annotated: Vec<bool> = arguments.iter().map(is_overloaded).chain([false]).collect();
+    let mut variables = Vec::new();
+    declared
+        .constraints
+        .iter()
+        .for_each(|&constraint| variables_of(types, constraint, &mut variables));
+    for variable in variables {
+        let mut uses = (0..parameters.len().min(arguments.len()))
+            .filter(|&position| types.mentions(parameters[position], variable))
+            .peekable();
+        let first = uses.peek().copied().unwrap_or(arguments.len());
+        let is_settling =
+            |at: usize| annotated[at] || settles(forms, parameters[at], &arguments[at], variable);
+        if !uses.any(is_settling) {
+            annotated[first] = true;
         }
+    }
+    Some(annotated)
+}
+
+/// Whether a value of the `declared` type shows what `variable` is.
+fn settles(forms: &Forms, declared: TypeId, term: &Term, variable: Head) -> bool {
+    let (types, program) = (&forms.typing.types, forms.typing.program);
+    let inner = types.arguments(declared);
+    match term {
+        Term::Lit(_) => types.head(declared) == variable,
+        Term::Constructor(name, _) if types.head(declared) == variable => {
+            program.constructor(*name).is_some_and(|(decl, _)| decl.parameters.is_empty())
+        }
+        Term::Constructor(name, fields)
+            if name.tuple_width().is_some() && types.is(declared, *name) =>
+        {
+            inner.iter().zip(fields).any(|(&ty, field)| settles(forms, ty, field, variable))
+        }
+        Term::List(items) if types.is(declared, prelude!("[]")) => {
+            inner.iter().any(|&ty| items.iter().any(|item| settles(forms, ty, item, variable)))
+        }
+        _ => false,
     }
 }
 
@@ -144,23 +140,16 @@ impl Writer<'_, '_> {
         observations: &[Observation<(Term, TypeId)>],
     ) -> String {
         let mut cases = String::new();
-        for observation in observations {
-            let mut arguments: Vec<Text> = observation
+        let is_field = |it: &Observation<_>| matches!(it, Observation::Field { .. });
+        for steps in observations.chunk_by(|a, b| is_field(a) && is_field(b)) {
+            let mut arguments: Vec<Text> = steps[0]
                 .arguments()
                 .map(|(term, ty)| self.argument(term, *ty, is_overloaded(term)))
                 .collect();
-            value = match observation {
-                &Observation::Field { constructor, arity, position } => {
-                    let bound =
-                        |name| Term::Partial(QName::new(self.scope.module(), name), Vec::new());
+            value = match &steps[0] {
+                Observation::Field { .. } => {
                     let variable = self.unused_variable(observations);
-                    let field =
-                        |at| bound(if at == position { variable } else { Symbol::new("_") });
-                    let pattern = Term::Constructor(constructor, (0..arity).map(field).collect());
-                    let pattern = pattern.spelled(&mut |name| match name == constructor {
-                        true => self.spell(name, Namespace::Value),
-                        false => name.name.to_string(),
-                    });
+                    let pattern = self.pattern(steps, variable);
                     cases += &format!("case {} of {pattern} -> ", value.into_string());
                     Text::Atom(variable.to_string())
                 }
@@ -172,6 +161,24 @@ impl Writer<'_, '_> {
             };
         }
         cases + &value.into_string()
+    }
+
+    /// It binds `variable` to the end of a path of fields.
+    fn pattern(&mut self, path: &[Observation<(Term, TypeId)>], variable: Symbol) -> String {
+        let local = sym!("");
+        let bound = |name| Term::Partial(QName::new(local, name), Vec::new());
+        let mut pattern = bound(variable);
+        for step in path.iter().rev() {
+            if let &Observation::Field { constructor, arity, position } = step {
+                let mut fields = vec![bound(sym!("_")); arity];
+                fields[position] = pattern;
+                pattern = Term::Constructor(constructor, fields);
+            }
+        }
+        pattern.spelled(&mut |name| match name.module == local {
+            true => name.name.to_string(),
+            false => self.spell(name, Namespace::Value),
+        })
     }
 
     /// A name that hides no function of the later arguments.
@@ -188,7 +195,7 @@ impl Writer<'_, '_> {
 
     fn argument(&mut self, term: &Term, ty: TypeId, needs_type: bool) -> Text {
         let mut term = self.with_empty_strings(term, ty);
-        create_references(&mut term);
+        perform_actions(&mut term);
         let mut spell = |name| self.spell(name, Namespace::Value);
         if !needs_type {
             return Text::Atom(term.spelled_as_argument(&mut spell));
@@ -260,7 +267,9 @@ impl Writer<'_, '_> {
             self.adds.insert(name.module);
         }
         // The prompt knows no alias of a module.
-        let is_plain = |text: &String| text == name.name.as_str();
+        let is_plain = |text: &String| {
+            text.strip_suffix(name.name.as_str()).is_none_or(|it| !it.ends_with('.'))
+        };
         self.scope.spell(name, namespace).filter(is_plain).unwrap_or_else(|| name.to_string())
     }
 
@@ -298,15 +307,17 @@ impl Text {
     }
 }
 
-/// No constructor makes an `IORef`, so the text has an action do it.
-fn create_references(term: &mut Term) {
-    term.children_mut().into_iter().flatten().for_each(create_references);
-    if let Term::Constructor(name, content) = term
-        && *name == given_reference()
-    {
-        let create = QName::new(sym!("Data.IORef"), sym!("newIORef"));
-        let perform = QName::new(sym!("System.IO.Unsafe"), sym!("unsafePerformIO"));
-        *term = Term::Partial(perform, vec![Term::Partial(create, std::mem::take(content))]);
+/// No constructor makes an `IORef` or a handle, so the text has an action do it.
+fn perform_actions(term: &mut Term) {
+    term.children_mut().into_iter().flatten().for_each(perform_actions);
+    let perform = QName::new(sym!("System.IO.Unsafe"), sym!("unsafePerformIO"));
+    match term {
+        Term::Constructor(name, content) if *name == given_reference() => {
+            let create = QName::new(sym!("Data.IORef"), sym!("newIORef"));
+            *term = Term::Partial(perform, vec![Term::Partial(create, std::mem::take(content))]);
+        }
+        Term::Partial(name, _) if *name == performed() => *name = perform,
+        _ => {}
     }
 }
 

@@ -19,6 +19,9 @@ use super::{Status, render};
 use crate::report::Locator;
 use crate::{Report, Session};
 
+/// Enough to print a few million numbers.
+const DEFAULT_STEPS: u64 = 1_500_000_000;
+
 pub(super) fn run(session: &Session, eval: &Eval) -> Result<Status> {
     let (db, file) = (&session.db, eval.file.display());
     let selection = db.select(&[&eval.file])?;
@@ -48,7 +51,7 @@ pub(super) fn run(session: &Session, eval: &Eval) -> Result<Status> {
         None => &mut console,
     };
     let mut settings = Settings { error_fails: db.options().error_fails, ..Settings::default() };
-    settings.limits.steps = eval.steps.unwrap_or(settings.limits.steps);
+    settings.limits.steps = eval.steps.unwrap_or(DEFAULT_STEPS);
 
     let variables = expression.free_variables(db);
     let mut printer = Printer {

@@ -411,3 +411,45 @@ fn the_command_prints_the_bindings_of_free_variables() {
     );
     assert_eq!(output("\"where x free\""), "\"where x free\"\n");
 }
+
+#[test]
+fn garbage_is_collected_and_nothing_else() {
+    let source = "import Control.Search.Unsafe
+import Data.IORef
+loop :: Int -> Int -> Int
+loop n sum = if n == 0 then sum else (loop (n - 1) $! sum + n)
+down, fall, slow :: Int -> Int
+down n | n == 0 = 0
+down n | n > 0 = down (n - 1)
+fall n = if n == 0 then head [] else n `seq` fall (n - 1)
+slow n = loop 3000 0 `seq` n
+final (_ ++ [x]) = x
+count ref = readIORef ref >>= \\n -> writeIORef ref $! n + 1";
+    check_with(
+        within(u64::MAX, 1_000, 200_000),
+        source,
+        &[
+            ("loop 30000 (2 ^ 64) - 2 ^ 64", "450015000"),
+            ("fall 30000", "no case for `[]` in fall in fall"),
+            ("oneValue (down 30000)", "Just 0"),
+            ("let x = slow 1 in (slow 2 ? slow 3, x, slow x)", "(2, 1, 1) | (3, 1, 1)"),
+            ("map ($ 1) (allValues ((+ slow 1) ? (+ slow 2)))", "[2, 3]"),
+            ("let x, y free in (y =:= slow (x + 1) & x =:= slow 2) &> y", "3"),
+            ("slow (final (map slow [1, 2, 3]))", "3"),
+            ("newIORef 0 >>= \\r -> mapM_ (\\_ -> count r) [1 .. 9000] >> readIORef r", "9000"),
+            ("(return $! slow (head [])) `catch` \\_ -> return (slow 7)", "7"),
+            (
+                "getLine >>= \\s -> slow 0 `seq` fmap (s ++) getLine -- given input \"a\\nb\\n\"",
+                "\"ab\"",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn a_qualified_name_leaves_the_implicit_prelude_in_scope() {
+    for header in ["", "import Prelude hiding (length)\n"] {
+        let sandbox = Sandbox::new(&format!("{header}length _ = not True\n"));
+        sandbox.run(&["eval", "Main", "Prelude.length [1, 2]"]).expect(0, &["2\n"]);
+    }
+}

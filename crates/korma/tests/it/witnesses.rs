@@ -16,7 +16,9 @@ use crate::eval::compile;
 fn check(sources: &[(&str, &str)], cases: &[(&str, &str)]) {
     let folder = tempfile::tempdir().unwrap();
     for (name, source) in sources {
-        std::fs::write(folder.path().join(format!("{name}.curry")), source).unwrap();
+        let file = folder.path().join(format!("{name}.curry"));
+        std::fs::create_dir_all(file.parent().unwrap()).unwrap();
+        std::fs::write(file, source).unwrap();
     }
     let path = folder.path().join(format!("{}.curry", sources[0].0));
     let report = Session::new(Options::default()).unwrap().check(&[&path]).unwrap();
@@ -358,7 +360,7 @@ fn a_search_does_not_depend_on_those_before_it() {
 }
 
 #[test]
-fn a_search_goes_on_from_the_run_that_came_nearest() {
+fn a_search_steers_towards_a_missing_case() {
     let source = "
 second :: String -> String
 second s = case words s of { [] -> s; [_] -> s; [_, word] -> word }
@@ -491,4 +493,97 @@ defaults = Options True 1 \"out\" [] Nothing Nothing LT
 first :: Options -> [a] -> a
 first _ = head";
     check_main(source, &[("first", "first defaults []")]);
+}
+
+/// Each of these operations of `Main` has a witness that holds the text beside it.
+#[track_caller]
+fn check_parts(source: &str, cases: &[(&str, &str)]) {
+    let mut session = Session::new(Options::default()).unwrap();
+    session.set_source("Main.curry", source);
+    let report = session.check(&["Main.curry"]).unwrap();
+    assert!(!report.has_errors(), "{:#?}", report.diagnostics);
+    for (name, part) in cases {
+        let operation = report.modules[0].operations.iter().find(|it| it.name.starts_with(name));
+        let witness = operation.unwrap().witness.as_deref().unwrap_or("none");
+        assert!(witness.contains(part), "{name}: {witness}");
+    }
+}
+
+#[test]
+fn the_text_for_a_parser_is_a_printed_value() {
+    let source = r#"
+data Shape = Dot | Group [(Int, Shape)] deriving Read
+answer, shape :: String -> ()
+answer text = case reads text of { [(n, _)] | n == (4711 :: Int) -> failed; _ -> () }
+shape text = case reads text of { [(Group [(7, Group _)], _)] -> failed; _ -> () }
+digits = getLine >>= \line -> case readsPrec 0 line of
+  [(n, _)] | n > (99999 :: Int) -> failed
+  _ -> return ()
+"#;
+    let cases = [("answer", "\"4711\""), ("shape", "Group [(7, Group [])]"), ("digits", "100000")];
+    check_parts(source, &cases);
+}
+
+#[test]
+fn an_equation_in_several_unknowns_is_solved() {
+    let source = "
+sums, coins :: Int -> Int -> ()
+sums x y = if x + y == 1000 && x - y == 246 then failed else ()
+coins x y = if 37 * x + 2 * y == 10001 then failed else ()
+";
+    check_parts(source, &[("sums", "sums 623 377"), ("coins", "coins ")]);
+}
+
+#[test]
+fn a_line_becomes_what_it_is_compared_with() {
+    let source = r#"
+import Data.List
+prompt = getLine >>= \line -> if line == ":se" ++ "t verbose" then failed else return ()
+row = getLine >>= \line -> if length (split (== ';') line) == 14 then failed else return ()
+"#;
+    check_parts(source, &[("prompt", ":set verbose"), ("row", ";;;;;;;;;;;;;")]);
+}
+
+#[test]
+fn a_run_gets_past_the_checks_that_end_it_early() {
+    let source = r#"
+data Span = Nowhere | Span Int
+data Tree = Tree Span Span Span Span Span Span Span Span Span Span [Int]
+width Nowhere = error "no span"
+width (Span n) = n
+deep (Tree a b c d e f g h i j xs) = length (show (map width [a, b, c, d, e, f, g, h, i, j])) `seq` head xs
+"#;
+    check_parts(source, &[("deep", "[])")]);
+}
+
+#[test]
+fn a_method_is_run_by_a_user_of_its_class() {
+    let class = "module Docs (Doc, Pretty (..), text, render) where
+newtype Doc = Doc (Int -> String)
+class Pretty a where
+  layout :: a -> Doc
+text make = Doc make
+render :: Pretty a => a -> String
+render x = case layout x of Doc f -> f 80";
+    let main = "import Docs
+data Names = Names [String]
+instance Pretty Names where
+  layout (Names names) = text (\\_ -> head names)";
+    check(
+        &[("Main", main), ("Docs", class)],
+        &[("_impl#layout", "render (Names []) -- after :add Docs")],
+    );
+}
+
+#[test]
+fn a_handle_is_one_that_a_script_can_feed() {
+    let commands = "module System.IOExts where
+import System.IO
+connectToCommand :: String -> IO Handle
+connectToCommand external";
+    let main = "import System.IO
+import System.IOExts
+ask handle = hPutStrLn handle \"name?\" >> fmap head (hGetLine handle)";
+    let witness = r#"ask (System.IO.Unsafe.unsafePerformIO (connectToCommand "a")) -- after :add System.IO.Unsafe System.IOExts -- given connectToCommand "a" = Handle "\n""#;
+    check(&[("Main", main), ("System/IOExts", commands)], &[("ask", witness)]);
 }

@@ -1,12 +1,15 @@
-//! The graph of values. It only grows, until the search goes back to a [`HeapMark`]: then it is
-//! cut to its earlier size, and a trail undoes the changes to older nodes. Nodes own nothing, so
-//! neither costs more than the work that is undone, and nothing is dropped by recursion.
+//! The graph of values. When the search goes back to a [`HeapMark`], it is cut to its earlier size,
+//! and a trail undoes the changes to older nodes. Nodes own nothing, so neither costs more than the
+//! work that is undone, and nothing is dropped by recursion.
+
+mod collector;
 
 use std::ops::Range;
 
 use korma_flatcurry::BigInt;
 use num_traits::ToPrimitive;
 
+pub(crate) use self::collector::Collector;
 use crate::link::{CONS, CodeId, ConstructorId, FALSE, FunctionId, NIL, TRUE};
 
 /// An index into the nodes.
@@ -104,8 +107,8 @@ pub(crate) struct Heap {
     integers: Vec<BigInt>,
     integer_bytes: usize,
     trail: Vec<(Ref, Node)>,
-    /// The nodes below this are older than the latest mark.
-    trailed: Ref,
+    /// The latest mark that is still needed. Changes to what lies below it are trailed.
+    pub floor: HeapMark,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -115,6 +118,16 @@ pub(crate) struct HeapMark {
     integers: usize,
     integer_bytes: usize,
     trail: usize,
+}
+
+impl HeapMark {
+    /// Of what lies below it.
+    pub fn bytes(self) -> usize {
+        self.nodes as usize * size_of::<Node>()
+            + self.slots as usize * size_of::<u32>()
+            + self.trail * size_of::<(Ref, Node)>()
+            + self.integer_bytes
+    }
 }
 
 impl Run {
@@ -196,7 +209,7 @@ impl Heap {
     #[inline(always)]
     pub fn set(&mut self, at: Ref, node: Node) {
         let old = std::mem::replace(&mut self.nodes[at as usize], node);
-        if at < self.trailed {
+        if at < self.floor.nodes {
             self.trail.push((at, old));
         }
     }
@@ -259,7 +272,7 @@ impl Heap {
 
     pub fn integer(&mut self, value: BigInt) -> Node {
         value.to_i64().map(Node::Int).unwrap_or_else(|| {
-            self.integer_bytes += value.bits() as usize / 8 + size_of::<BigInt>();
+            self.integer_bytes += bytes_of(&value);
             self.integers.push(value);
             Node::Big(self.integers.len() as u32 - 1)
         })
@@ -270,16 +283,17 @@ impl Heap {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.nodes)
-            + size_of_val(&*self.slots)
-            + size_of_val(&*self.trail)
-            + self.integer_bytes
+        self.top().bytes()
     }
 
     pub fn mark(&mut self) -> HeapMark {
-        self.trailed = self.next_ref();
+        self.floor = self.top();
+        self.floor
+    }
+
+    fn top(&self) -> HeapMark {
         HeapMark {
-            nodes: self.trailed,
+            nodes: self.next_ref(),
             slots: self.slots.len() as u32,
             integers: self.integers.len(),
             integer_bytes: self.integer_bytes,
@@ -299,7 +313,7 @@ impl Heap {
         self.slots.truncate(mark.slots as usize);
         self.integers.truncate(mark.integers);
         self.integer_bytes = mark.integer_bytes;
-        self.trailed = mark.nodes;
+        self.floor = mark;
     }
 
     /// A shifted number becomes a plain one once its base is chosen.
@@ -311,4 +325,8 @@ impl Heap {
         };
         if is_char { Node::Char(value as u32) } else { Node::Int(value) }
     }
+}
+
+fn bytes_of(integer: &BigInt) -> usize {
+    integer.bits() as usize / 8 + size_of::<BigInt>()
 }

@@ -1,0 +1,91 @@
+//! The function that a search calls. That is the operation itself, except for a method whose
+//! result only the module of its class can use.
+//!
+//! Suppose that `layout :: Pretty a => a -> Doc` is a method, and that a `Doc` is an abstract type
+//! which holds a function. A failure in that function shows only in `render :: Pretty a => a ->
+//! String`. So `render` is called at the type of the instance, and must fail by way of the method.
+
+use korma_flatcurry::{Origin, QName, Term};
+
+use super::Query;
+use crate::Failure;
+use crate::heap::{ARGUMENT_ENV, ROOT_ENV, Ref};
+use crate::machine::Machine;
+use crate::typing::{Head, Method, Typing, Usage};
+
+pub(super) struct Entry {
+    pub function: QName,
+    pub usage: Usage,
+    /// The method that a failure must pass, if the function only uses it.
+    method: Option<QName>,
+}
+
+const MOST_USERS: usize = 2;
+
+impl Entry {
+    pub fn of(typing: &mut Typing, operation: QName) -> Option<Entry> {
+        typing.types.forget_variables();
+        let signature = typing.signature(typing.program.function(operation)?);
+        let inherited = Method::implemented_by(operation).filter(|method| method.default.is_some());
+        Some(Entry {
+            function: operation,
+            usage: typing.settle(signature, inherited)?,
+            method: None,
+        })
+    }
+
+    /// If this is a method of an instance: the functions beside its class that take that instance
+    /// and give a plain value, those with the fewest parameters first.
+    pub fn users(&self, typing: &mut Typing) -> Vec<Entry> {
+        let Some(Method { selector, default: None }) = Method::implemented_by(self.function) else {
+            return Vec::new();
+        };
+        let names = typing.public_functions(selector.module);
+        let mut users: Vec<Entry> =
+            names.iter().filter_map(|&name| self.user(typing, selector, name)).collect();
+        users.sort_by_key(|user| typing.types.split(user.usage.ty, usize::MAX).0.len());
+        users.truncate(MOST_USERS);
+        users
+    }
+
+    fn user(&self, typing: &mut Typing, selector: QName, name: QName) -> Option<Entry> {
+        let function = typing
+            .program
+            .function(name)
+            .filter(|it| it.origin == Origin::TopLevel && it.dictionary_count() > 0)?;
+        let (user, method) =
+            (typing.signature(function), typing.signature(typing.program.function(selector)?));
+        let types = &mut typing.types;
+        let (_, result) = types.split(user.ty, usize::MAX);
+        let is_plain =
+            matches!(types.head(result), Head::Name(it) if it.module.as_str() == "Prelude");
+        let fits = is_plain
+            && types.unify(method.ty, self.usage.ty)
+            && types.unify(*user.constraints.first()?, *method.constraints.first()?);
+        fits.then_some(())?;
+        Some(Entry {
+            function: name,
+            usage: typing.settle(user, None)?,
+            method: Some(self.function),
+        })
+    }
+
+    /// The unevaluated call. A failure in a dictionary counts only if the method is in there.
+    pub fn call(&self, machine: &mut Machine, mut arguments: Vec<Ref>) -> Ref {
+        let env = if self.method.is_some() { ROOT_ENV } else { ARGUMENT_ENV };
+        let build = |dictionary: &Term| machine.build(dictionary, env);
+        arguments.splice(..0, self.usage.dictionaries.iter().map(build));
+        machine.call(self.function, &arguments, ROOT_ENV)
+    }
+
+    pub fn is_sought(&self, query: &Query, failure: &Failure) -> bool {
+        self.start_of(failure).is_some()
+            && query.target.is_none_or(|it| failure.chain.contains(&it))
+    }
+
+    /// The position in a failure's chain from which on it is the operation's.
+    pub fn start_of(&self, failure: &Failure) -> Option<usize> {
+        let Some(method) = self.method else { return Some(0) };
+        failure.chain.iter().position(|place| place.function == method)
+    }
+}

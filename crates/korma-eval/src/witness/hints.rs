@@ -1,0 +1,89 @@
+//! The sites that a search steers towards.
+
+use korma_flatcurry::{QName, Symbol};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Query;
+use super::moves::{Region, Urgency};
+use crate::Place;
+use crate::link::{Code, CodeId, ConstructorId, Linker};
+use crate::machine::Machine;
+
+pub(super) struct Hints {
+    places: FxHashSet<Place>,
+    pub functions: FxHashSet<QName>,
+    modules: FxHashSet<Symbol>,
+    has_target: bool,
+    /// Whether some code contains one.
+    codes: FxHashMap<CodeId, bool>,
+}
+
+impl Hints {
+    pub fn of(query: &Query) -> Hints {
+        let led =
+            query.leads.iter().flat_map(|lead| &lead.chain).filter(|_| query.target.is_none());
+        let places: FxHashSet<Place> =
+            query.hints.iter().chain(led).copied().chain(query.target).collect();
+        let functions: FxHashSet<QName> =
+            places.iter().map(|place| place.function).chain([query.operation]).collect();
+        let modules = functions.iter().map(|function| function.module).collect();
+        Hints {
+            places,
+            functions,
+            modules,
+            has_target: query.target.is_some(),
+            codes: FxHashMap::default(),
+        }
+    }
+
+    pub fn is_hint(&self, linker: &Linker, code: CodeId) -> bool {
+        linker.place(code).is_some_and(|place| self.places.contains(&place))
+    }
+
+    pub fn region(&self, linker: &Linker, code: CodeId) -> Option<Region> {
+        let function = linker.place(code)?.function;
+        let name = self.modules.contains(&function.module).then_some(function.name);
+        (!self.functions.contains(&function)).then_some((function.module, name))
+    }
+
+    pub fn leads_to_hint(&mut self, linker: &Linker, code: CodeId) -> bool {
+        if let Some(&known) = self.codes.get(&code) {
+            return known;
+        }
+        let Some(place) = linker.place(code) else { return false };
+        let leads = self.functions.contains(&place.function)
+            && (self.places.contains(&place)
+                || linker.children(code).into_iter().any(|it| self.leads_to_hint(linker, it)));
+        self.codes.insert(code, leads);
+        leads
+    }
+
+    /// What follows if the case that the machine waits in gets this constructor.
+    pub fn urgency(
+        &mut self,
+        machine: &Machine,
+        case: u32,
+        constructor: Option<ConstructorId>,
+    ) -> Urgency {
+        let case = machine.linker.case(case);
+        let branch = case.constructors.iter().find(|branch| Some(branch.0) == constructor);
+        self.urgency_of_branch(machine, branch.map(|branch| branch.1).or(case.default))
+    }
+
+    pub fn urgency_of_branch(&mut self, machine: &Machine, body: Option<CodeId>) -> Urgency {
+        let linker = &machine.linker;
+        match body.filter(|&body| !matches!(linker.codes[body as usize], Code::Failed)) {
+            Some(body) if self.leads_to_hint(linker, body) => Urgency::NearsHint,
+            Some(_) => Urgency::None,
+            None => self.urgency_of_failure(machine),
+        }
+    }
+
+    /// Of a failure in the code that the machine waits in.
+    pub fn urgency_of_failure(&mut self, machine: &Machine) -> Urgency {
+        let mut waiting = machine.waiting_codes().take(2);
+        let is_sought = !self.has_target
+            || waiting.any(|at| self.leads_to_hint(&machine.linker, machine.origin(at)));
+        if is_sought { Urgency::Fails } else { Urgency::Strays }
+    }
+}
