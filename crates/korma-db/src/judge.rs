@@ -4,20 +4,24 @@
 //! its exports. The precise method is costly, and runs on one group of mutually recursive
 //! functions, if somebody asks about a member that the paper's method has left open.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use korma_base::{QName, Symbol};
-use korma_flatcurry::Program;
+use korma_eval::{Interpreter, Settings, Survey};
+use korma_flatcurry::{Program, Term};
 use korma_infer::paper::{self, Exports, ModuleFacts};
-use korma_infer::precise::{self, Finding, Host, Solver, Stated};
-use korma_infer::{Cause, Condition, Judgement, Step, ValueJudgement, Verdict};
-use rustc_hash::{FxHashMap, FxHashSet};
+use korma_infer::precise::{self, Experiment, Finding, Host, Ran, Solver, Stated};
+use korma_infer::{Cause, Judgement, Step, ValueJudgement, Verdict};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::compile::flatcurry;
 use crate::database::Db;
 use crate::program::{FunctionId, ModuleProgram};
 use crate::reader::Reader;
-use crate::{Method, Module, Phase, witness};
+use crate::{Database, Method, Module, Phase, witness};
+
+const STEPS_OF_A_CLOSED_CALL: u64 = 200_000;
 
 impl<'db> FunctionId<'db> {
     /// By the chosen method. `None` for a function that did not compile.
@@ -31,7 +35,6 @@ impl<'db> FunctionId<'db> {
     }
 
     /// `None` under the paper's method, and for a function that did not compile.
-    #[allow(dead_code)]
     pub(crate) fn value(self, db: &'db dyn Db) -> Option<&'db ValueJudgement> {
         static ALWAYS: ValueJudgement = ValueJudgement::ALWAYS;
         let is_total = *paper_verdict(db, self).as_ref()? == Verdict::Total;
@@ -45,19 +48,10 @@ impl<'db> FunctionId<'db> {
     }
 
     /// See [`Finding::inherits_from`].
-    #[allow(dead_code)]
     pub(crate) fn inherits_from(self, db: &'db dyn Db) -> &'db [QName] {
         let is_precise = db.shared().options.method == Method::Precise;
         let found = is_precise.then(|| finding(db, self).as_ref()).flatten();
         found.map_or(&[], Finding::inherits_from)
-    }
-
-    pub(crate) fn condition(self, db: &'db dyn Db) -> Option<&'db Condition> {
-        if let Verdict::Conditional(condition) = &self.judgement(db)?.verdict {
-            Some(condition)
-        } else {
-            None
-        }
     }
 
     /// What became of `f'nonfail`, for a function that is not total.
@@ -92,7 +86,6 @@ pub(crate) fn paper_facts(db: &dyn Db, module: Module) -> Arc<ModuleFacts> {
 }
 
 /// Whether a function is total and always has a value, without a proof of its own.
-#[allow(dead_code)]
 pub(crate) fn is_settled(db: &dyn Db, module: Module, name: Symbol) -> bool {
     paper_facts(db, module).is_total(name)
         && (db.shared().options.method == Method::Paper || !aborting(db, module).contains(&name))
@@ -141,13 +134,25 @@ fn leader<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> FunctionId<'db> {
 /// A group is known by its first member.
 #[salsa::tracked(returns(deref))]
 fn findings<'db>(db: &'db dyn Db, leader: FunctionId<'db>) -> Vec<Finding> {
-    let options = precise::Options { error: db.shared().options.error_fails };
+    let (options, group) = (&db.shared().options, members(db, leader));
+    let is_traced = |name: &&QName| options.trace.as_deref() == Some(name.name.as_str());
+    let print = |line: String| eprintln!("{}", line.escape_debug());
+    let experiment = Experiment {
+        random_policy: options.random_policy.map(|seed| seed ^ fingerprint(db, leader)),
+        tracer: group.iter().find(is_traced).map(|&name| (name, &print as &dyn Fn(String))),
+    };
+    let options = precise::Options { error: options.error_fails };
     let judge = || {
         Reader::with(leader.program(db), |reader| {
-            precise::judge(members(db, leader), &Surroundings { reader, leader }, options)
+            precise::judge_in(experiment, group, &Surroundings { reader, leader }, options)
         })
     };
     db.shared().activity.measure(Phase::Precise, judge)
+}
+
+/// A number that depends on a function's code alone, so that a random policy can be repeated.
+fn fingerprint(db: &dyn Db, id: FunctionId<'_>) -> u64 {
+    FxBuildHasher.hash_one(format!("{:?}", id.function(db)))
 }
 
 #[salsa::tracked(returns(deref))]
@@ -220,5 +225,34 @@ impl Host for Surroundings<'_, '_> {
 
     fn has_failing_call(&self, function: QName, suspects: &[Step]) -> bool {
         witness::exists(self.reader, function, suspects)
+    }
+
+    fn run(&self, function: QName) -> Option<Ran> {
+        let error_fails = self.reader.program.db.shared().options.error_fails;
+        let mut settings = Settings { error_fails, ..Settings::default() };
+        settings.limits.steps = STEPS_OF_A_CLOSED_CALL;
+        let call = Term::Partial(function, Vec::new());
+        match Interpreter::new(self.reader).survey(&call, &settings) {
+            Survey { has_value: false, .. } => None,
+            Survey { is_complete: false, .. } => Some(Ran::OneBranch),
+            Survey { has_failure: true, .. } => Some(Ran::SomeBranches),
+            Survey { .. } => Some(Ran::EveryBranch),
+        }
+    }
+}
+
+impl Module {
+    /// Whether the function with this FlatCurry name has a value. `None` under the paper's method.
+    pub fn value(self, db: &Database, function: Symbol) -> Option<&ValueJudgement> {
+        korma_base::with_deep_stack(|| FunctionId::new(db, self, function).value(db))
+    }
+
+    /// See [`precise::describes`].
+    #[doc(hidden)]
+    pub fn describes(self, db: &Database, function: QName, value: &Term) -> Option<(String, bool)> {
+        let leader = FunctionId::new(db, self, function.name).leader(db);
+        Reader::with(leader.program(db), |reader| {
+            precise::describes(function, value, &Surroundings { reader, leader })
+        })
     }
 }

@@ -1,5 +1,6 @@
 //! The FlatCurry intermediate language, its source map and its file format.
 
+mod behaviour;
 mod binders;
 pub mod codes;
 mod ir;
@@ -15,6 +16,7 @@ mod well_formed;
 mod write;
 
 pub use self::pretty::pretty;
+pub use behaviour::{Behaviour, Effect, Partiality, Strictness};
 pub use binders::missing_constructors;
 pub use ir::*;
 pub use korma_base::{BigInt, Float, Literal, QName, Symbol};

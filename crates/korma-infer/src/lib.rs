@@ -7,5 +7,6 @@ mod verdict;
 pub mod z3;
 
 pub use korma_domain::condition::{Condition, Field, Place, Quantity, Relation, Shape, Unit};
+pub use korma_kernel::{Lack, Step};
 pub use value::{Value, ValueJudgement};
-pub use verdict::{Cause, Judgement, Lack, Step, Verdict};
+pub use verdict::{Cause, Judgement, Verdict};

@@ -1,9 +1,6 @@
 //! What either pass says of one operation.
 
-use korma_base::{Literal, QName};
-use korma_flatcurry::SiteId;
-
-use crate::Condition;
+use crate::{Condition, Lack, Step};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Judgement {
@@ -29,30 +26,4 @@ pub struct Cause {
     pub lack: Lack,
     /// Whether the failure is excluded for calls that meet the operation's condition.
     pub covered: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Step {
-    pub function: QName,
-    pub site: SiteId,
-}
-
-/// What goes wrong at the last step of a [`Cause`].
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Lack {
-    /// A case has no branch for these constructors.
-    Constructors(Vec<QName>),
-    /// A case has branches for these literals only.
-    OtherLiterals(Vec<Literal>),
-    /// A call of `failed`, or a condition that may be `False`.
-    Failed,
-    Unification,
-    DivisionByZero,
-    NegativeRoot,
-    Error,
-    /// The stated condition of this operation may not hold.
-    StatedCondition(QName),
-    /// This function did not compile, or is not there.
-    UnknownFunction(QName),
-    OutOfBudget,
 }

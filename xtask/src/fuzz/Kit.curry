@@ -3,7 +3,7 @@ module Kit
   ( module Kit, module Control.Monad, module Control.Search.AllValues
   , module Control.Search.SetFunctions, module Control.Search.Unsafe, module Data.Char
   , module Data.Either, module Data.Function, module Data.IORef, module Data.List
-  , module Data.Maybe
+  , module Data.Maybe, module System.IO.Unsafe
   ) where
 
 import Control.Monad (foldM, forM_, join, replicateM, unless, when)
@@ -17,6 +17,7 @@ import Data.Function
 import Data.IORef
 import Data.List
 import Data.Maybe
+import System.IO.Unsafe (spawnConstraint, unsafePerformIO)
 
 data Color = Red | Green | Blue
   deriving (Eq, Ord, Show, Enum, Bounded)
@@ -99,6 +100,14 @@ check True x = x
 insist :: [Int] -> Bool
 insist [] = loop
 insist (n:ns) = n > 0 || insist ns
+
+-- The prover must summarise it, and so evaluates its second argument ahead of need.
+idle :: Int -> a -> Int
+idle n x = if n <= 0 then 0 else idle (n - 1) x
+
+-- Its result reaches the prover as a shape.
+relay :: Int -> a -> a
+relay n x = if n <= 0 then x else relay (n - 1) x
 
 beside :: [a] -> b -> [b]
 beside [] _ = []

@@ -16,6 +16,7 @@ const LARGEST_TYPE: usize = 7;
 const LARGEST_CHOSEN_TYPE: usize = 4;
 /// How often a form is drawn to find one that fits.
 const DRAWS: usize = 200;
+const DEFAULT_RULES: &str = "{-# OPTIONS_FRONTEND -F --pgmF=currypp --optF=defaultrules #-}";
 
 pub fn program(grammar: &Grammar, seed: u64) -> Tree {
     let mut rng = Rng::with_seed(seed);
@@ -23,7 +24,9 @@ pub fn program(grammar: &Grammar, seed: u64) -> Tree {
     let count = rng.usize(1..=4);
     let themes: Vec<&Theme> = core.iter().chain(rng.choose_multiple(others, count)).collect();
     let mut generator = Generator::new(&themes, rng);
-    let mut declarations = vec![Tree::text("import Kit")];
+    let has_defaults = themes.iter().any(|theme| theme.name == "defaults");
+    let mut declarations = Vec::from_iter(has_defaults.then(|| Tree::text(DEFAULT_RULES)));
+    declarations.push(Tree::text("import Kit"));
     declarations.extend(generator.declarations());
     let largest = if generator.one_in(16) { 30 } else { 9 };
     for _ in 0..generator.rng.usize(1..=3) {
@@ -105,7 +108,8 @@ impl<'g> Generator<'g> {
             let (form, mut frame) = (self.pick(&forms), Frame::default());
             let last = form.ty.results().last().unwrap_or(&form.ty);
             // A local name without parameters is a variable, which cannot have several rules.
-            if result.is_none_or(|result| *last != form.ty && frame.types.fit(last, result)) {
+            let may_be_local = *last != form.ty && !form.has_default_rule();
+            if result.is_none_or(|result| may_be_local && frame.types.fit(last, result)) {
                 break (form, frame);
             }
         };

@@ -29,10 +29,11 @@ use anyhow::{Context, Result, bail};
 
 use super::ty::Ty;
 
-const FILES: [&str; 3] = [
+const FILES: [&str; 4] = [
     include_str!("grammar/core.txt"),
     include_str!("grammar/guards.txt"),
     include_str!("grammar/library.txt"),
+    include_str!("grammar/values.txt"),
 ];
 
 #[derive(Default)]
@@ -152,6 +153,11 @@ impl Form {
 
     pub fn mentions(&self, variable: &str) -> bool {
         self.inner_types.iter().chain([&self.ty]).any(|ty| ty.variables().contains(&variable))
+    }
+
+    pub fn has_default_rule(&self) -> bool {
+        let mut pieces = self.lines.iter().flat_map(|line| &line.pieces);
+        pieces.any(|piece| matches!(piece, Piece::Text(text) if text.starts_with("'default")))
     }
 
     /// Whether it starts the talk about a topic.

@@ -5,8 +5,10 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 
 use fastrand::Rng;
+use korma_base::prelude;
 use korma_db::{Database, Module, Options, Selection};
-use korma_flatcurry::{Origin, Term, check_well_formed};
+use korma_eval::Outcome;
+use korma_flatcurry::{Function, Origin, Term, Type, check_well_formed};
 use korma_infer::Verdict;
 use korma_infer::precise::stated_condition;
 
@@ -19,6 +21,8 @@ const KIT: &str = include_str!("Kit.curry");
 pub const EFFORT: Effort = Effort { search_steps: 3_000, samples: 6, steps_for_a_call: 2_000 };
 /// For one program in this many, the whole of `korma check` runs, with witnesses and warnings.
 const FULL_CHECKS: u32 = 4;
+/// Each new seed of the random policy has the library judged again.
+const CASES_FOR_A_SEED: u64 = 4_096;
 
 /// The options of the default method. The paper's runs at all depths anyway.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -26,6 +30,7 @@ pub struct Setting {
     pub depth: usize,
     pub error_fails: bool,
     pub smt: bool,
+    pub random_policy: Option<u64>,
 }
 
 pub struct Oracle {
@@ -35,8 +40,11 @@ pub struct Oracle {
 
 impl Setting {
     /// A program that calls `error` is analysed with and without `--error`.
-    pub fn random(rng: &mut Rng, program: &str, has_solver: bool) -> Vec<Setting> {
+    pub fn of_case(case: u64, program: &str, has_solver: bool) -> Vec<Setting> {
+        let mut rng = Rng::with_seed(!case);
+        let random_policy = (case % 2 == 1).then_some(case / CASES_FOR_A_SEED);
         let (depth, smt) = match rng.u32(..32) {
+            _ if random_policy.is_some() => (1, false),
             0 => (1, rng.u32(..4) == 0 && has_solver),
             1..4 => (2, false),
             4..6 => (5, false),
@@ -44,7 +52,10 @@ impl Setting {
         };
         let modes =
             if program.contains("error") { vec![false, true] } else { vec![rng.u32(..8) == 0] };
-        modes.into_iter().map(|error_fails| Setting { depth, error_fails, smt }).collect()
+        modes
+            .into_iter()
+            .map(|error_fails| Setting { depth, error_fails, smt, random_policy })
+            .collect()
     }
 }
 
@@ -52,7 +63,8 @@ impl fmt::Display for Setting {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let flag = |is_on: bool, flag: &'static str| if is_on { flag } else { "" };
         let (error, smt) = (flag(self.error_fails, " --error"), flag(self.smt, " --smt"));
-        write!(f, "--depth {}{error}{smt}", self.depth)
+        let policy = flag(self.random_policy.is_some(), ", random policy");
+        write!(f, "--depth {}{error}{smt}{policy}", self.depth)
     }
 }
 
@@ -62,6 +74,7 @@ impl Oracle {
         options.current_folder = crate::repository().join("target/in-memory");
         options.depth = NonZeroUsize::new(setting.depth).unwrap_or(NonZeroUsize::MIN);
         (options.error_fails, options.smt) = (setting.error_fails, setting.smt);
+        options.random_policy = setting.random_policy;
         options.threads = Some(NonZeroUsize::MIN);
         let mut db = Database::new(options)?;
         db.set_file(Path::new("Kit.curry"), KIT.as_bytes());
@@ -90,6 +103,7 @@ impl Oracle {
             let mut rng = rng.clone();
             let samples = refuter.samples(function, &mut rng);
             refuter.refute(&claims, &samples)?;
+            compare_shape(db, module, &refuter, function, tally)?;
             if module.judgement(db, stated_condition(function.name).name).is_none() {
                 compare_methods(&refuter, &claims, db.options().depth.get(), &samples)?;
             }
@@ -138,6 +152,28 @@ impl Oracle {
             None => Ok((selection, module)),
         }
     }
+}
+
+/// The shape that the kernel finds for a constant contains each of its values.
+fn compare_shape(
+    db: &Database,
+    module: Module,
+    refuter: &Refuter,
+    function: &Function,
+    tally: &mut Tally,
+) -> Result<(), Bug> {
+    let is_constant = matches!(&function.ty, Type::Cons(name, _) if *name != prelude!("IO"));
+    let outcomes = is_constant.then(|| refuter.outcomes(&Term::Partial(function.name, Vec::new())));
+    for outcome in outcomes.flatten().into_iter().flatten().take(4) {
+        let Outcome::Value(value) = outcome else { continue };
+        let Some((shape, contains)) = module.describes(db, function.name, &value) else { continue };
+        tally.shapes += 1;
+        if !contains {
+            let description = format!("`{}` is `{value}`, which is not in {shape}", function.name);
+            return Err(Bug::new("value outside its shape", description));
+        }
+    }
+    Ok(())
 }
 
 /// The default method admits every call that the paper's does.

@@ -4,7 +4,6 @@ use std::collections::hash_map::Entry;
 use std::fmt;
 
 use anyhow::Result;
-use fastrand::Rng;
 use korma_infer::z3::Z3;
 use rustc_hash::FxHashMap;
 
@@ -20,11 +19,14 @@ pub struct Tally {
     pub programs: u64,
     pub with_error: u64,
     pub with_smt: u64,
+    pub with_random_policy: u64,
     /// Of the functions of the programs.
     pub functions: soundness::Tally,
     pub witnesses: u64,
     pub conditions: u64,
     pub traps: u64,
+    /// Values that were looked for in the shapes of their functions.
+    pub shapes: u64,
 }
 
 pub fn run(campaign: &Campaign) -> Result<(Tally, Vec<Bug>)> {
@@ -48,7 +50,12 @@ impl Worker for Tester<'_> {
         let program = generate::program(self.grammar, case);
         let text = program.to_string();
         self.tally.programs += 1;
-        for setting in Setting::random(&mut Rng::with_seed(!case), &text, self.has_solver) {
+        let settings = Setting::of_case(case, &text, self.has_solver);
+        if let Some(seed) = settings[0].random_policy {
+            self.tally.with_random_policy += 1;
+            self.oracles.retain(|setting, _| setting.random_policy.is_none_or(|own| own == seed));
+        }
+        for setting in settings {
             self.tally.with_error += u64::from(setting.error_fails);
             self.tally.with_smt += u64::from(setting.smt);
             if let Some(bug) = self.examine(&text, setting, case)? {
@@ -93,6 +100,8 @@ impl std::iter::Sum for Tally {
             programs: sum.programs + more.programs,
             with_error: sum.with_error + more.with_error,
             with_smt: sum.with_smt + more.with_smt,
+            with_random_policy: sum.with_random_policy + more.with_random_policy,
+            shapes: sum.shapes + more.shapes,
             functions: [sum.functions, more.functions].into_iter().sum(),
             witnesses: sum.witnesses + more.witnesses,
             conditions: sum.conditions + more.conditions,
@@ -103,10 +112,13 @@ impl std::iter::Sum for Tally {
 
 impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Tally { programs, with_error, with_smt, functions, witnesses, conditions, traps } =
-            self;
-        writeln!(f, "{programs} programs; {with_error} runs with --error, {with_smt} with --smt")?;
+        let Tally {
+            programs, with_error, with_smt, functions, witnesses, conditions, traps, ..
+        } = self;
+        writeln!(f, "{programs} programs, {} under a random policy", self.with_random_policy)?;
+        writeln!(f, "  {with_error} runs with --error, {with_smt} with --smt")?;
         write!(f, "{functions}")?;
+        writeln!(f, "  {} values found in their shapes", self.shapes)?;
         writeln!(
             f,
             "  compiled again: {traps} traps, {witnesses} witnesses, {conditions} conditions"
@@ -127,7 +139,7 @@ mod tests {
         assert_eq!(descriptions, [""; 0], "see `cargo xtask fuzz --programs 200 --mutants 0`");
         let soundness::Tally { default, paper, calls, .. } = tally.functions;
         let counts = [default.conditional, default.failing, default.total - paper.total, calls];
-        let repeated = [tally.traps, tally.witnesses, tally.conditions];
+        let repeated = [tally.traps, tally.witnesses, tally.conditions, tally.shapes];
         assert!(counts.iter().chain(&repeated).all(|&count| count >= 10), "{tally}");
     }
 

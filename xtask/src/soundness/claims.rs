@@ -7,7 +7,7 @@ use korma_base::QName;
 use korma_db::{Database, Module};
 use korma_flatcurry::Function;
 use korma_infer::paper::{self, Exports, ModuleFacts};
-use korma_infer::{Judgement, Verdict};
+use korma_infer::{Judgement, Value, Verdict};
 use rustc_hash::FxHashMap;
 
 const DEPTHS: [usize; 3] = [1, 2, 5];
@@ -16,6 +16,8 @@ const DEPTHS: [usize; 3] = [1, 2, 5];
 pub struct Claims {
     pub function: Arc<Function>,
     pub default: Judgement,
+    /// The calls that the default method says have a value, as if they were those that do not fail.
+    pub value: Verdict,
     /// The paper's at each depth.
     pub paper: Vec<(usize, Verdict)>,
 }
@@ -30,6 +32,8 @@ pub struct Papers {
 #[derive(Clone, Copy, Default)]
 pub struct Tally {
     pub default: Verdicts,
+    /// On values, of the functions that are not total.
+    pub values: Verdicts,
     /// At depth 1.
     pub paper: Verdicts,
     pub searches: u64,
@@ -51,6 +55,11 @@ impl Claims {
             Some(Claims {
                 function: Arc::clone(function),
                 default: module.judgement(db, name)?.clone(),
+                value: match &module.value(db, name)?.value {
+                    Value::Always => Verdict::Total,
+                    Value::Conditional(condition) => Verdict::Conditional(condition.clone()),
+                    Value::Search | Value::Unproved => Verdict::Failing,
+                },
                 paper: DEPTHS.into_iter().zip(paper).collect(),
             })
         };
@@ -90,6 +99,9 @@ impl Papers {
 impl Tally {
     pub fn count(&mut self, claims: &Claims) {
         self.default.count(&claims.default.verdict);
+        if claims.default.verdict != Verdict::Total {
+            self.values.count(&claims.value);
+        }
         claims.paper.iter().take(1).for_each(|(_, verdict)| self.paper.count(verdict));
     }
 }
@@ -98,6 +110,7 @@ impl std::iter::Sum for Tally {
     fn sum<I: Iterator<Item = Tally>>(tallies: I) -> Tally {
         tallies.fold(Tally::default(), |sum, more| Tally {
             default: sum.default.plus(more.default),
+            values: sum.values.plus(more.values),
             paper: sum.paper.plus(more.paper),
             searches: sum.searches + more.searches,
             calls: sum.calls + more.calls,
@@ -114,6 +127,8 @@ impl fmt::Display for Tally {
                 "  {method} method: {total} total, {conditional} conditional, {failing} failing"
             )?;
         }
+        let Verdicts { total, conditional, .. } = self.values;
+        writeln!(f, "  not total, but with a value: {total} always, {conditional} conditional")?;
         writeln!(f, "  against them: {} searches, {} random calls", self.searches, self.calls)
     }
 }

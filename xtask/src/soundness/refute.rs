@@ -8,10 +8,11 @@ use std::ops::ControlFlow;
 use fastrand::Rng;
 use korma_db::{Database, Module, ModuleProgram};
 use korma_eval::{
-    Completion, Failure, Interpreter, Outcome, Place, Query, Script, Settings, Why, Witnesses,
+    Aim, Completion, Failure, Fate, Interpreter, Outcome, Place, Query, Script, Settings, Why,
+    Witnesses,
 };
 use korma_flatcurry::{Body, Expr, Function, Pattern, Program, Term};
-use korma_infer::{Condition, Step, Verdict};
+use korma_infer::{Condition, Step, Value, Verdict};
 
 use super::{Claims, Tally};
 
@@ -67,7 +68,8 @@ impl<'a> Refuter<'a> {
 
     pub fn refute(&mut self, claims: &Claims, samples: &[Vec<Term>]) -> Result<(), Refutation> {
         self.refute_by_calls(claims, samples)?;
-        self.refute_by_search(claims).map_or(Ok(()), Err)
+        let by_search = self.refute_by_search(claims);
+        by_search.or_else(|| self.refute_value_by_search(claims)).map_or(Ok(()), Err)
     }
 
     pub fn refute_by_calls(
@@ -83,7 +85,45 @@ impl<'a> Refuter<'a> {
             let failure = self.failure(&call, Script::default(), self.effort.steps_for_a_call)?;
             Some(self.refutation(claims, claim, &call.to_string(), &failure))
         });
-        refutation.map_or(Ok(()), Err)
+        let of_value = || samples.iter().find_map(|it| self.refute_value_by_call(claims, it));
+        refutation.or_else(of_value).map_or(Ok(()), Err)
+    }
+
+    fn refute_value_by_call(&self, claims: &Claims, arguments: &[Term]) -> Option<Refutation> {
+        self.admits(&claims.value, arguments).filter(|&admits| admits)?;
+        let call = Term::Partial(claims.function.name, arguments.to_vec());
+        let settings = self.settings(self.effort.steps_for_a_call);
+        let fate = self.interpreter.borrow_mut().fate_in(&call, &settings, &mut Script::default());
+        let failure = match fate {
+            Fate::Aborted(failure) => failure,
+            Fate::NoValue(failures) => failures.into_iter().next()?,
+            Fate::Value | Fate::ValueSoFar | Fate::Unknown => return None,
+        };
+        Some(self.refutation_of_value(claims, &call.to_string(), &failure))
+    }
+
+    fn refute_value_by_search(&mut self, claims: &Claims) -> Option<Refutation> {
+        (claims.value != Verdict::Failing).then_some(())?;
+        self.tally.searches += 1;
+        let is_admitted = |arguments: &[Term]| {
+            arguments.iter().all(|it| self.is_total(it))
+                && self.admits(&claims.value, arguments) == Some(true)
+        };
+        let witness = self.witnesses.borrow_mut().find(&Query {
+            aim: Aim::NoValue,
+            error_fails: self.db.options().error_fails,
+            hints: &hints(claims),
+            accept: Some(&is_admitted),
+            steps: self.effort.search_steps,
+            ..Query::new(claims.function.name)
+        })?;
+        Some(self.refutation_of_value(claims, &witness.text, &witness.failure))
+    }
+
+    fn refutation_of_value(&self, claims: &Claims, call: &str, failure: &Failure) -> Refutation {
+        let mut refutation = self.refutation(claims, (None, &claims.value), call, failure);
+        refutation.description.insert_str(0, "a call without a value: ");
+        refutation
     }
 
     /// Whether the verdict says that the call does not fail; `None` if that cannot be told.
@@ -142,12 +182,9 @@ impl<'a> Refuter<'a> {
     fn refute_by_search(&mut self, claims: &Claims) -> Option<Refutation> {
         claims.verdicts().find(|(_, verdict)| **verdict != Verdict::Failing)?;
         self.tally.searches += 1;
-        let steps = claims.default.causes.iter().flat_map(|cause| &cause.chain);
-        let hints: Vec<_> =
-            steps.map(|&Step { function, site }| Place { function, site }).collect();
         let witness = self.witnesses.borrow_mut().find(&Query {
             error_fails: self.db.options().error_fails,
-            hints: &hints,
+            hints: &hints(claims),
             accept: Some(&|arguments| self.claim_on(claims, arguments).is_some()),
             steps: self.effort.search_steps,
             ..Query::new(claims.function.name)
@@ -182,12 +219,15 @@ impl<'a> Refuter<'a> {
         claims.verdicts().find(|(_, verdict)| self.admits(verdict, arguments) == Some(true))
     }
 
-    /// Whether all the functions and dictionaries in an argument are total.
+    /// Whether all the functions and dictionaries in an argument are total, and have a value.
     fn is_total(&self, term: &Term) -> bool {
         if let Term::Partial(name, _) = term {
             let home = self.module.module_named(self.db, name.module);
             let judgement = home.and_then(|home| home.judgement(self.db, name.name));
-            if judgement.is_some_and(|judgement| judgement.verdict != Verdict::Total) {
+            let value = home.and_then(|home| home.value(self.db, name.name));
+            if judgement.is_some_and(|judgement| judgement.verdict != Verdict::Total)
+                || value.is_some_and(|it| it.value != Value::Always)
+            {
                 return false;
             }
         }
@@ -218,6 +258,11 @@ impl fmt::Display for Refutation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.description)
     }
+}
+
+fn hints(claims: &Claims) -> Vec<Place> {
+    let steps = claims.default.causes.iter().flat_map(|cause| &cause.chain);
+    steps.map(|&Step { function, site }| Place { function, site }).collect()
 }
 
 fn matches_literals(function: &Function) -> bool {

@@ -1,6 +1,6 @@
 //! The tokens and brackets of a Curry data term.
 
-use korma_base::{BigInt, Diagnostic, MAX_TREE_DEPTH, QName, Span, Symbol};
+use korma_base::{BigInt, Diagnostic, QName, Span, Stacks, Symbol};
 use rustc_hash::FxHashMap;
 
 use crate::codes::BAD_FLATCURRY;
@@ -111,10 +111,12 @@ impl<'t> Scanner<'t> {
     /// Notes that the tree is at least this deep.
     pub fn reach(&mut self, depth: usize) -> Parsed<()> {
         self.deepest = self.deepest.max(depth);
-        if depth <= MAX_TREE_DEPTH {
+        let stacks = Stacks::get();
+        if depth <= stacks.tree_depth {
             return Ok(());
         }
-        let message = format!("this term is nested deeper than the limit of {MAX_TREE_DEPTH}");
+        let limit = stacks.describe_limit(stacks.tree_depth);
+        let message = format!("this term is nested deeper than the limit of {limit}");
         Err(error(self.span_from(self.position), message))
     }
 

@@ -1,9 +1,8 @@
 //! Which functions are judged together.
 
-use std::fmt::Write;
-
-use korma_base::{QName, Symbol, components};
+use korma_base::{QName, components};
 use korma_flatcurry::Module;
+use korma_kernel::stated_condition;
 use rustc_hash::FxHashMap;
 
 const STATED_SUFFIX: &str = "'nonfail";
@@ -29,17 +28,4 @@ pub fn groups(module: &Module) -> Vec<Vec<QName>> {
     });
     let names = |group: Vec<usize>| group.into_iter().map(|f| functions[f].name).collect();
     components(&references.collect::<Vec<Vec<usize>>>()).into_iter().map(names).collect()
-}
-
-/// The name under which a module may state a function's condition: `f'nonfail`, and for an
-/// operator its character codes in hexadecimal, as in `op_x2121'nonfail` for `!!`.
-pub fn stated_condition(function: QName) -> QName {
-    let mut name = function.name.to_string();
-    if function.name.is_operator() {
-        name = name.chars().fold("op_x".to_owned(), |mut code, c| {
-            _ = write!(code, "{:02X}", u32::from(c));
-            code
-        });
-    }
-    QName::new(function.module, Symbol::new(&(name + STATED_SUFFIX)))
 }

@@ -1,21 +1,33 @@
 //! The default method: it goes on to prove what the paper's method leaves open.
+//!
+//! The proofs are the kernel's. This module advises it (`policy`, `runs`), suggests conditions
+//! (`conditions`), and explains what stays open (`causes`, `searches`).
 
 mod aborting;
-mod code;
-mod domain;
-mod failure;
+mod causes;
+mod conclusion;
+mod conditions;
 mod groups;
-mod infer;
-mod machine;
-mod numbers;
+mod judge;
+mod policy;
+mod runs;
+mod searches;
+
+use std::collections::BTreeSet;
 
 use korma_base::{QName, with_deep_stack};
-use korma_flatcurry::Program;
+use korma_flatcurry::{Program, Term};
+use korma_kernel::{Branches, Contract, Environment, Policy, Prover};
 
 pub use aborting::aborting;
-pub use groups::{groups, stated_condition};
+pub use groups::groups;
+pub use korma_kernel::{Solver, stated_condition};
 
 use crate::{Cause, Judgement, Step, ValueJudgement, Verdict};
+use judge::Judge;
+use policy::{Effort, Prospect, Random, Standard};
+use runs::Runner;
+use searches::Searches;
 
 /// What the method needs to know of the functions outside the group that it judges. A question
 /// may be recorded as a dependency.
@@ -26,9 +38,9 @@ pub trait Host {
     /// that did not compile.
     fn paper_verdict(&self, function: QName) -> Option<Verdict>;
 
-    /// What [`judge`] says of the function, given the function's own group. It is asked only for
-    /// a function that the paper's method leaves open and that lies outside the group being
-    /// judged, so the questions never form a cycle.
+    /// What [`judge`] says of the function, given the function's own group. It is asked only for a
+    /// function outside the group being judged, so the questions never form a cycle; and only if
+    /// the paper's method leaves it open, or it [may abort](Host::may_abort).
     fn finding(&self, function: QName) -> Option<&Finding>;
 
     /// Whether the function is among the [`aborting`] ones of its module.
@@ -45,13 +57,22 @@ pub trait Host {
     fn has_failing_call(&self, _function: QName, _suspects: &[Step]) -> bool {
         false
     }
+
+    /// Runs a function without parameters, whatever the world outside is like. `None` unless a
+    /// branch has reached a normal form, or run its action to the end. The answer is trusted.
+    fn run(&self, _function: QName) -> Option<Ran> {
+        None
+    }
 }
 
-/// Decides what the built-in arithmetic cannot.
-pub trait Solver {
-    /// Whether these SMT-LIB commands, all declarations and assertions, are unsatisfiable.
-    /// `false` stands for every other answer, and for none.
-    fn refutes(&self, commands: &[String]) -> bool;
+/// How many branches of a call were seen to have a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ran {
+    EveryBranch,
+    /// All others fail, and none ends the program.
+    SomeBranches,
+    /// Nothing is known of the others.
+    OneBranch,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -66,26 +87,16 @@ pub struct Finding {
     pub value: ValueJudgement,
     /// What became of `f'nonfail`, if there is one and the function is not total.
     pub stated: Option<Stated>,
+    contract: Contract,
     /// How hard the function is to visit, as a power of two, so that a small edit seldom changes it.
     effort: u8,
     prospect: Prospect,
     /// Its failures depend on how integers compare.
     numeric: bool,
-    /// The sites of the failures that its condition merely avoids.
-    avoided: Vec<Step>,
+    is_recursive: bool,
+    /// The chains of the causes that its conditions merely avoid.
+    avoided: BTreeSet<Vec<Step>>,
     inherits_from: Vec<QName>,
-}
-
-/// Whether knowing the arguments of a call is likely to exclude the function's failures.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Prospect {
-    /// It has a condition that only a visit can establish.
-    Certain,
-    /// It has a condition, or takes functions.
-    Good,
-    Faint,
-    /// It fails far down, or through a function that was itself not worth a visit.
-    None,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -100,31 +111,82 @@ pub enum Stated {
     MeantToFail,
 }
 
+/// Ways to watch the prover, and to put it to the test.
+#[doc(hidden)]
+#[derive(Clone, Copy, Default)]
+pub struct Experiment<'a> {
+    /// The seed of a policy that often answers at random.
+    pub random_policy: Option<u64>,
+    /// Is told each step of the proofs about one function.
+    pub tracer: Option<(QName, &'a dyn Fn(String))>,
+}
+
 /// Judges the functions of one of a module's [`groups`], and returns a finding for each, in order.
 pub fn judge(group: &[QName], host: &dyn Host, options: Options) -> Vec<Finding> {
+    judge_in(Experiment::default(), group, host, options)
+}
+
+#[doc(hidden)]
+pub fn judge_in(
+    experiment: Experiment,
+    group: &[QName],
+    host: &dyn Host,
+    options: Options,
+) -> Vec<Finding> {
     with_deep_stack(|| {
-        let mut judge = infer::Judge::new(group, host, options);
-        judge.screen(group);
-        group.iter().map(|&name| judge.finding(name)).collect()
+        let environment = HostEnvironment(host);
+        let standard = [(); 2].map(|()| Standard::new(group, host));
+        let random = standard.each_ref().map(|it| Some(Random::new(it, experiment.random_policy?)));
+        let [all, first] = [(0, Branches::All), (1, Branches::First)].map(|(index, branches)| {
+            let policy = random[index].as_ref().map_or(&standard[index] as &dyn Policy, |it| it);
+            Runner::new(
+                Prover::new(group, &environment, policy, branches, options.error),
+                &standard[index],
+            )
+        });
+        let mut judge = Judge { host, all, first, searches: Searches::new(host.program()) };
+        let settled = judge.screen(group);
+        let finding = |(&name, settled): (&QName, Option<Finding>)| {
+            let tracer = experiment.tracer.filter(|it| it.0 == name).map(|it| it.1);
+            standard.iter().for_each(|policy| policy.tracer.set(tracer));
+            settled.filter(|_| tracer.is_none()).unwrap_or_else(|| judge.finding(name))
+        };
+        group.iter().zip(settled).map(finding).collect()
     })
 }
 
-impl Finding {
-    const TOTAL: Finding = Finding {
-        judgement: Judgement { verdict: Verdict::Total, causes: Vec::new() },
-        value: ValueJudgement::ALWAYS,
-        inherits_from: Vec::new(),
-        stated: None,
-        effort: 0,
-        prospect: Prospect::Good,
-        numeric: false,
-        avoided: Vec::new(),
-    };
+/// The shape that the kernel finds for a function without parameters, and whether it has a value.
+#[doc(hidden)]
+pub fn describes(function: QName, value: &Term, host: &dyn Host) -> Option<(String, bool)> {
+    let (group, environment) = ([function], HostEnvironment(host));
+    let policy = Standard::new(&group, host);
+    let mut runner =
+        Runner::new(Prover::new(&group, &environment, &policy, Branches::All, false), &policy);
+    runner.allow(Effort::Thorough);
+    let function = runner.prover.function(function);
+    with_deep_stack(|| runner.prover.describes(function, value))
+}
 
-    /// Whether the condition excludes a failure only by keeping calls away from the code that may
-    /// fail. Such a condition is true, but breaking it is not what makes a call fail.
+impl Finding {
+    fn settled(contract: Contract) -> Finding {
+        Finding {
+            judgement: Judgement { verdict: Verdict::Total, causes: Vec::new() },
+            value: ValueJudgement::ALWAYS,
+            stated: None,
+            contract,
+            effort: 0,
+            prospect: Prospect::Good,
+            numeric: false,
+            is_recursive: false,
+            avoided: BTreeSet::new(),
+            inherits_from: Vec::new(),
+        }
+    }
+
+    /// Whether a condition excludes one of the function's causes only by keeping calls away from
+    /// the code that may fail. Such a condition is true, but is no excuse for that code.
     pub fn merely_avoids(&self, cause: &Cause) -> bool {
-        cause.chain.last().is_some_and(|site| self.avoided.contains(site))
+        self.avoided.contains(&cause.chain)
     }
 
     /// The callees all of whose uncovered causes are this function's too. Its own lists may have
@@ -135,5 +197,29 @@ impl Finding {
 
     fn steps(&self) -> u64 {
         1 << self.effort
+    }
+}
+
+struct HostEnvironment<'h>(&'h dyn Host);
+
+impl Environment for HostEnvironment<'_> {
+    fn program(&self) -> &dyn Program {
+        self.0.program()
+    }
+
+    fn is_total_by_paper(&self, function: QName) -> bool {
+        self.0.paper_verdict(function) == Some(Verdict::Total)
+    }
+
+    fn may_abort(&self, function: QName) -> bool {
+        self.0.may_abort(function)
+    }
+
+    fn contract(&self, function: QName) -> Option<&Contract> {
+        Some(&self.0.finding(function)?.contract)
+    }
+
+    fn solver(&self) -> Option<&dyn Solver> {
+        self.0.solver()
     }
 }

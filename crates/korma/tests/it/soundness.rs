@@ -1,1 +1,178 @@
-//! Programs that try to fool the prover.
+//! Programs that try to fool the prover, and the table of primitives against the interpreter.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use korma::Verdict;
+use korma_base::{Float, Literal, QName, prelude};
+use korma_eval::{Interpreter, Outcome, Script, Settings};
+use korma_flatcurry::{
+    Behaviour, Effect, Function, Linked, Module, Partiality, Primitive, Strictness, Term, Type,
+};
+
+use crate::precise::{assert_judged_by_name, report_with};
+use crate::support::{check, operation, options, paper_options};
+
+#[test]
+fn evaluation_ahead_of_need_leaves_no_trace() {
+    assert_judged_by_name("traps/Ahead.curry");
+}
+
+#[test]
+fn no_search_stops_a_division_by_zero() {
+    let program = "
+import Control.Search.SetFunctions
+import Control.Search.Unsafe
+
+share, bySet, missing :: Int -> Bool
+share n = isFail (100 `mod` n)
+bySet n = isEmpty (set1 (quot 100) n)
+missing n = isFail (head [n | n > 0])
+";
+    for options in [options(), paper_options()] {
+        let report = report_with(options, program);
+        let is_total = |name| operation(&report, name).verdict == Verdict::Total;
+        assert_eq!([is_total("share"), is_total("bySet")], [false; 2]);
+    }
+    assert_eq!(operation(&report_with(options(), program), "missing").verdict, Verdict::Total);
+}
+
+#[test]
+fn an_exit_that_is_not_run_ends_nothing() {
+    let program = "
+-- file: System/Process.curry
+module System.Process where
+exitWith :: Int -> IO a
+exitWith external
+
+-- file: Main.curry
+import System.Process
+forced, run :: [Int] -> IO Int
+forced ns = (exitWith 2 :: IO ()) `seq` return (head ns)
+run ns = exitWith 2 >> return (head ns)
+";
+    let report = report_with(options(), program);
+    assert_ne!(operation(&report, "forced").verdict, Verdict::Total);
+    assert_eq!(operation(&report, "run").verdict, Verdict::Total);
+}
+
+#[test]
+fn a_stated_condition_of_the_wrong_type_proves_nothing() {
+    check(
+        "
+at :: [a] -> Int -> a
+at xs i = xs !! i
+
+at'nonfail :: Int -> [a] -> Bool
+at'nonfail i xs = 0 <= i && i < length xs -- expect: wrong-condition
+",
+    );
+}
+
+#[test]
+fn primitives_behave_as_their_table_says() {
+    let imports = ["Control.Search.Unsafe", "Data.IORef", "System.IO.Unsafe"];
+    let modules = crate::eval::compile(&imports.map(|it| format!("import {it}\n")).concat());
+    let program = Linked::new(modules.iter().map(Arc::as_ref).collect::<Vec<&Module>>());
+    let mut interpreter = Interpreter::new(&program);
+    let mut tested = 0;
+    for function in modules.iter().flat_map(|module| &module.functions) {
+        let Some(primitive) = Primitive::of(function) else { continue };
+        let mut probe =
+            Probe { interpreter: &mut interpreter, function, behaviour: primitive.behaviour() };
+        probe.test();
+        tested += 1;
+    }
+    assert!(tested > 60, "{tested}");
+}
+
+struct Probe<'a, 'p> {
+    interpreter: &'a mut Interpreter<'p>,
+    function: &'a Function,
+    behaviour: Behaviour,
+}
+
+impl Probe<'_, '_> {
+    fn test(&mut self) {
+        let (name, Behaviour { operands, effect, failure, chooses, returns }) =
+            (self.function.name, self.behaviour);
+        let types = self.function.ty.split_arrows().0;
+        let skipped = types.len() - operands.len();
+        let samples =
+            [true, false].map(|usual| Vec::from_iter(types.iter().map(|ty| sample(ty, usual))));
+        let outcomes = samples.each_ref().map(|arguments| self.head(arguments));
+        let aborts = |it: &Outcome| matches!(it, Outcome::Failure(it) if it.why.aborts());
+        for outcome in outcomes.iter().flatten() {
+            let found = match outcome {
+                _ if aborts(outcome) => Partiality::Aborts,
+                Outcome::Failure(_) => Partiality::Fails,
+                Outcome::Error { .. } => Partiality::Error,
+                _ => continue,
+            };
+            assert_eq!(found, failure, "{name}");
+        }
+        assert!(chooses || outcomes.iter().all(|it| it.len() <= 1), "{name}");
+        assert_eq!(has_value(&outcomes[0]), returns || effect == Effect::Action, "{name}");
+        for (index, &strictness) in (skipped..).zip(operands) {
+            let mut survives = |operand: Term| {
+                samples.iter().any(|arguments| {
+                    let mut arguments = arguments.clone();
+                    arguments[index] = operand.clone();
+                    has_value(&self.head(&arguments))
+                })
+            };
+            let failed = call(prelude!("failed"), []);
+            let is_list = matches!(samples[0][index], Term::List(_));
+            match strictness {
+                // Only a free variable as the pattern would show that it is lazy.
+                Strictness::Lazy if failure == Partiality::Fails => {}
+                Strictness::Lazy => assert!(survives(failed), "{name} forces operand {index}"),
+                Strictness::Normal if is_list => {
+                    assert!(!survives(Term::List(vec![failed])), "{name}")
+                }
+                _ => assert!(!survives(failed), "{name} leaves operand {index} alone"),
+            }
+        }
+    }
+
+    /// How a call ends that is evaluated to head normal form, and not run.
+    fn head(&mut self, arguments: &[Term]) -> Vec<Outcome> {
+        let forced = call(prelude!("seq"), [call(self.function.name, arguments), Term::bool(true)]);
+        let mut outcomes = Vec::new();
+        self.interpreter.evaluate(
+            &forced,
+            &Settings::default(),
+            &mut Script::default(),
+            &mut |it| {
+                outcomes.push(it);
+                ControlFlow::Continue(())
+            },
+        );
+        outcomes
+    }
+}
+
+fn has_value(outcomes: &[Outcome]) -> bool {
+    outcomes.iter().any(|it| matches!(it, Outcome::Value(_)))
+}
+
+fn call(name: QName, arguments: impl Into<Vec<Term>>) -> Term {
+    Term::Partial(name, arguments.into())
+}
+
+/// The unusual one is what a partial primitive rejects.
+fn sample(ty: &Type, is_usual: bool) -> Term {
+    let character = Term::Lit(Literal::Char('1'));
+    match ty.without_quantifiers() {
+        Type::Func(_) => call(prelude!("const"), [Term::bool(true)]),
+        Type::Cons(name, _) => match name.name.as_str() {
+            "Int" => Term::Lit(Literal::Int(i32::from(is_usual).into())),
+            "Float" => Term::Lit(Literal::Float(Float::new(u8::from(is_usual).into()))),
+            "Char" => character,
+            "Bool" => Term::bool(is_usual),
+            "IO" => call(prelude!("returnIO"), [Term::bool(true)]),
+            _ => Term::List(vec![character]),
+        },
+        _ => Term::List(vec![character]),
+    }
+}
