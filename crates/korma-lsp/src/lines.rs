@@ -7,7 +7,9 @@ use lsp_types::{Position, Range};
 pub(crate) struct Lines<'a> {
     text: &'a str,
     starts: Vec<usize>,
-    is_ascii: bool,
+    /// The end of each character that is not ASCII, and by how many the bytes up to there
+    /// outnumber the units. A column in a long line is then found without counting.
+    surplus: Vec<(usize, usize)>,
     /// The client's text starts with a byte-order mark, which `text` lacks.
     has_mark: bool,
 }
@@ -17,7 +19,13 @@ impl<'a> Lines<'a> {
         let breaks = text.match_indices(['\n', '\r']).map(|(at, _)| at);
         let later = breaks.filter(|&at| !text[at..].starts_with("\r\n")).map(|at| at + 1);
         let starts = [0].into_iter().chain(later).collect();
-        Lines { text, starts, is_ascii: text.is_ascii(), has_mark: false }
+        let searched = if text.is_ascii() { "" } else { text };
+        let wide = searched.char_indices().filter(|(_, character)| !character.is_ascii());
+        let surplus = wide.scan(0, |total, (at, character)| {
+            *total += character.len_utf8() - character.len_utf16();
+            Some((at + character.len_utf8(), *total))
+        });
+        Lines { text, starts, surplus: surplus.collect(), has_mark: false }
     }
 
     pub(crate) fn after_mark(self, has_mark: bool) -> Lines<'a> {
@@ -27,8 +35,7 @@ impl<'a> Lines<'a> {
     pub(crate) fn position(&self, offset: u32) -> Position {
         let offset = self.text.floor_char_boundary(offset as usize);
         let line = self.starts.partition_point(|&start| start <= offset).saturating_sub(1);
-        let before = &self.text[self.starts[line]..offset];
-        let column = if self.is_ascii { before.len() } else { before.encode_utf16().count() };
+        let column = self.units_before(offset) - self.units_before(self.starts[line]);
         Position::new(line as u32, (column + self.hidden_columns(line)) as u32)
     }
 
@@ -56,6 +63,11 @@ impl<'a> Lines<'a> {
         let offset = |position| self.offset(position).unwrap_or(self.text.len() as u32);
         let (start, end) = (offset(range.start), offset(range.end));
         Span { start: start.min(end), end: start.max(end) }
+    }
+
+    fn units_before(&self, offset: usize) -> usize {
+        let wide = &self.surplus[..self.surplus.partition_point(|&(end, _)| end <= offset)];
+        offset - wide.last().map_or(0, |&(_, surplus)| surplus)
     }
 
     fn hidden_columns(&self, line: usize) -> usize {

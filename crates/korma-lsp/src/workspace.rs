@@ -90,15 +90,18 @@ impl Workspace {
 
     /// Reads the disk again, and says whether something has changed.
     pub(crate) fn reload(&mut self) -> bool {
-        let has_changed = self.db.reload();
+        let mut has_changed = self.db.reload();
         // A link on the way to a document may lead elsewhere now.
         for (uri, document) in std::mem::take(&mut self.documents) {
             let file = self.module_at(&document.path).map(|module| module.file(&self.db));
             if let Some(old) = document.file.filter(|&old| Some(old) != file) {
                 let path = old.path(&self.db).to_owned();
                 self.db.forget_file(&path);
+                self.add(uri, document.version, document.path, document.text);
+                has_changed = true;
+            } else {
+                self.documents.insert(uri, document);
             }
-            self.add(uri, document.version, document.path, document.text);
         }
         has_changed
     }

@@ -38,7 +38,7 @@ pub(crate) fn actions(
     if is_wanted(&fix, at) && !workspace.is_library(file) {
         for finding in here() {
             let mends = cases::at_end_of(workspace, findings, module, finding).into_iter();
-            let mends = mends.chain(import::imports(workspace, view, finding));
+            let mends = mends.chain(import::imports(view, finding));
             offers.extend(mends.map(|it| (it, &fix, Some(finding))));
         }
         let missing = cases::complete(workspace, findings, module, selected, |_| true);

@@ -1,7 +1,5 @@
 //! Imports a name that is not in scope, from each module that exports it.
 
-use std::collections::BTreeSet;
-
 use korma_base::Symbol;
 use korma_db::{Finding, Module};
 use korma_resolve::codes::{UNKNOWN_NAME, UNKNOWN_TYPE};
@@ -10,12 +8,12 @@ use korma_syntax::ast::{self, Selection};
 
 use super::{Insertion, line_break, new_line_at};
 use crate::lines::line_after;
+use crate::project::importable;
 use crate::view::View;
-use crate::workspace::Workspace;
 
 const MOST_OFFERS: usize = 8;
 
-pub(super) fn imports(workspace: &Workspace, view: View, finding: &Finding) -> Vec<Insertion> {
+pub(super) fn imports(view: View, finding: &Finding) -> Vec<Insertion> {
     let db = view.db;
     let written =
         finding.place.file.text(db).slice(finding.place.span).trim_matches(['(', ')', '`', ' ']);
@@ -24,7 +22,7 @@ pub(super) fn imports(workspace: &Workspace, view: View, finding: &Finding) -> V
     };
     let (qualifier, name) = split(written);
     let mut offers = Vec::new();
-    for module in candidates(workspace, view, name) {
+    for module in candidates(view, name) {
         let exports = module.resolved(db).map(|resolved| &resolved.exports);
         if let Some(item) =
             exports.and_then(|it| it.import_item(name, finding.code == UNKNOWN_TYPE))
@@ -54,11 +52,8 @@ fn split(written: &str) -> (Option<&str>, Symbol) {
 }
 
 /// The modules that an import would find and whose text has the name, but none that imports this one.
-fn candidates(workspace: &Workspace, View { db, module, .. }: View, name: Symbol) -> Vec<Module> {
-    let on_disk = module.import_folders(db).flat_map(|folder| workspace.modules_under(folder));
-    let names = on_disk.map(|it| it.name(db)).chain(korma_stdlib::modules().map(Symbol::new));
-    let found =
-        names.collect::<BTreeSet<_>>().into_iter().filter_map(|it| module.find_import(db, it));
+fn candidates(View { db, module, .. }: View, name: Symbol) -> Vec<Module> {
+    let found = importable(db, module).into_iter().filter_map(|it| module.find_import(db, it));
     let with_name = found.filter(|it| it.file(db).text(db).as_str().contains(name.as_str()));
     with_name.filter(|it| it.module_named(db, module.name(db)).is_none()).collect()
 }
@@ -77,11 +72,11 @@ fn import(
         None => !it.is_qualified,
     };
     let same = tree.imports.iter().filter(|it| it.module.name == module).filter(answers);
-    let last_item = same.filter_map(|it| match &it.selection {
+    let mut last_items = same.filter_map(|it| match &it.selection {
         Selection::Only(items) => items.last(),
         _ => None,
     });
-    if let Some(last) = last_item.last() {
+    if let Some(last) = last_items.next_back() {
         let title = format!("Add `{item}` to the import of `{module}`");
         return Some(Insertion { title, file, offset: last.span.end, text: format!(", {item}") });
     }

@@ -134,7 +134,7 @@ f n = do let a = n
 #[test]
 fn a_package_s_tests_are_renamed_too() {
     let program = "-- file: src/A.curry\n‸one = 1\n-- file: test/T.curry\nimport A\nt = one\n\
-                   -- file: package.json\n{ \"name\": \"a\", \"version\": \"1.0.0\", \"dependencies\": {} }\n";
+                   -- file: package.json\n{ \"name\": \"a\", \"version\": \"1.0.0\", \"synopsis\": \"A\" }\n";
     assert_eq!(renamed(program, "two").unwrap(), program.replace('‸', "").replace("one", "two"));
 }
 
