@@ -219,17 +219,21 @@ fn hints_are_refreshed_when_an_import_changes_them() {
 }
 
 #[test]
-fn hover_gives_the_value_and_the_verdict() {
+fn hover_tells_the_value_from_the_verdict() {
     let mut client = Client::start("");
     let program = "\
-one :: Int
-one = 1
+sign :: Bool -> Int
+sign b | b = 1
+sign b | not b = 0
+final :: [Int] -> Int
+final (_ ++ [x]) = x
 never :: Int
 never = head []
 ";
     client.open("A.curry", program);
     for (name, answers) in [
-        ("one", ["Value **always**", "Verdict **total**"]),
+        ("sign", ["Value **always**", "Verdict **failing**"]),
+        ("final", ["Value **search**", "Verdict **"]),
         ("never", ["Value **unproved**", "Verdict **failing**"]),
     ] {
         check_hover(&mut client, "A.curry", name, &answers, &[]);

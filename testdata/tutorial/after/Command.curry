@@ -1,0 +1,9 @@
+verb :: String -> String
+verb line = head (words line)
+
+verb'nonfail :: String -> Bool
+verb'nonfail line = not (null (words line))
+
+respond :: String -> String
+respond line | null (words line) = "say something"
+             | otherwise         = "I cannot " ++ verb line

@@ -1,0 +1,6 @@
+main :: IO ()
+main = do
+  name <- getLine
+  putStrLn (case name of
+              []        -> "Hello."
+              first : _ -> "Hello, " ++ [first] ++ ".")
