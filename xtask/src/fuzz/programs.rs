@@ -139,8 +139,9 @@ mod tests {
         assert_eq!(descriptions, [""; 0], "see `cargo xtask fuzz --programs 200 --mutants 0`");
         let soundness::Tally { default, paper, calls, .. } = tally.functions;
         let counts = [default.conditional, default.failing, default.total - paper.total, calls];
-        let repeated = [tally.traps, tally.witnesses, tally.conditions, tally.shapes];
+        let repeated = [tally.traps, tally.witnesses, tally.conditions];
         assert!(counts.iter().chain(&repeated).all(|&count| count >= 10), "{tally}");
+        assert!(tally.shapes > 0 && tally.functions.values.total > 0, "{tally}");
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! Which runs of the kernel a function gets, and with what budget.
 
+use korma_base::prelude;
 use korma_domain::shapes::FunctionId;
 use korma_flatcurry::Origin;
 use korma_kernel::{Attempt, Claim, Hit, Lack, Prover, Source, StatedTruth};
@@ -10,7 +11,9 @@ use super::policy::{Allowance, Effort, Outlook, Standard, is_beyond};
 use crate::{Condition, Verdict};
 
 /// A run that took fewer steps is repeated with relations, though no integer asks for them.
-const CHEAP_RUN: u64 = 1_000;
+const CHEAP_RUN: u64 = 1_500;
+/// A cheap run with so many failures of its own probably has false ones among them.
+const MANY_FAILURES: usize = 4;
 /// Each run that exhausts its budget halves that of the group's later runs, down to this.
 const LEAST_BUDGET: u64 = 500;
 
@@ -70,7 +73,8 @@ impl<'h> Runner<'h> {
         let is_hopeless = hits.iter().any(|hit| self.is_hopeless(&quick, hit));
         let is_inherited =
             |hit: &Hit| self.prover.failure(hit).is_inherited() || self.is_fault_of_callee(hit);
-        let is_final = quick.has_no_hit() || (is_hopeless && hits.iter().all(is_inherited));
+        let is_final = quick.has_no_hit()
+            || (is_hopeless && hits.iter().all(|hit| is_inherited(hit) && !self.is_own_read(hit)));
         let best = if is_final || !self.is_written(function) {
             quick
         } else {
@@ -158,8 +162,12 @@ impl<'h> Runner<'h> {
         let (function, hits) = (quick.function, quick.attempt.hits());
         let suspects = hits.iter().flat_map(|hit| self.steps_of(hit)).collect();
         let name = self.prover.code().callee(function).name;
-        self.policy.budget().outlook =
-            if is_hopeless { Outlook::Fails } else { Outlook::AskHost(name, suspects) };
+        let is_doubtful = self.prover.steps() < CHEAP_RUN && own_calls(hits) >= MANY_FAILURES;
+        self.policy.budget().outlook = match () {
+            _ if is_hopeless => Outlook::Fails,
+            _ if is_doubtful => Outlook::MayBeTotal,
+            _ => Outlook::AskHost(name, suspects),
+        };
         let thorough = self.thorough_run(function, quick.is_numeric);
         self.policy.budget().outlook = Outlook::MayBeTotal;
         let is_better = !thorough.was_hasty || distinct(thorough.attempt.hits()) <= distinct(hits);
@@ -226,6 +234,12 @@ impl<'h> Runner<'h> {
             .collect()
     }
 
+    /// Whether the function itself calls `read`, which a thorough run may see to get digits.
+    fn is_own_read(&self, hit: &Hit) -> bool {
+        matches!(self.prover.failure(hit).source, Source::Callee(callee, _) if callee == prelude!("read"))
+            && hit.trace.steps.len() <= 2
+    }
+
     /// Whether a function without a condition has the same failure by itself.
     fn is_fault_of_callee(&self, hit: &Hit) -> bool {
         let callees = self.failing(hit.trace.steps.iter().map(|step| step.function));
@@ -245,6 +259,15 @@ impl<'h> Runner<'h> {
             (finding.judgement.verdict == Verdict::Failing).then_some((function, finding))
         })
     }
+}
+
+/// From how many places in the function's own code some hits are reached.
+fn own_calls(hits: &[Hit]) -> usize {
+    let places = hits.iter().filter_map(|hit| {
+        let steps = &hit.trace.steps;
+        steps.iter().take_while(|step| step.function == steps[0].function).last()
+    });
+    places.collect::<rustc_hash::FxHashSet<_>>().len()
 }
 
 /// How many different failures there are among some hits.

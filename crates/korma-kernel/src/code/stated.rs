@@ -11,6 +11,10 @@ use super::Code;
 /// The name under which a module may state a function's condition: `f'nonfail`, and for an
 /// operator its character codes in hexadecimal, as in `op_x2121'nonfail` for `!!`.
 pub fn stated_condition(function: QName) -> QName {
+    with_suffix(function, "'nonfail")
+}
+
+fn with_suffix(function: QName, suffix: &str) -> QName {
     let mut name = function.name.to_string();
     if function.name.is_operator() {
         name = name.chars().fold("op_x".to_owned(), |mut code, c| {
@@ -18,7 +22,7 @@ pub fn stated_condition(function: QName) -> QName {
             code
         });
     }
-    QName::new(function.module, Symbol::new(&(name + "'nonfail")))
+    QName::new(function.module, Symbol::new(&(name + suffix)))
 }
 
 /// A stated condition, with the arguments of its function that it takes.
@@ -35,14 +39,29 @@ impl Code<'_> {
         let function =
             function.filter(|f| matches!(f.origin, Origin::TopLevel | Origin::External))?;
         let condition = self.program().function(stated_condition(function.name))?;
-        let positions = positions(condition, function);
+        let positions = positions(condition, function, &function.ty.split_arrows().0);
         Some(StatedCall { condition: self.function(condition.name), positions })
+    }
+
+    /// `f'post` takes the arguments of `f`, and then its result.
+    pub(crate) fn postcondition(&mut self, function: &Function) -> Option<StatedCall> {
+        let condition = self.program().function(with_suffix(function.name, "'post"))?;
+        let (mut types, result) = function.ty.split_arrows();
+        (types.len() == function.arity && !self.types.may_hold_functions(result)).then_some(())?;
+        types.push(result);
+        let positions = positions(condition, function, &types);
+        let positions = positions.filter(|it| it.last() == Some(&Some(function.arity)))?;
+        Some(StatedCall { condition: self.function(condition.name), positions: Some(positions) })
     }
 }
 
 /// The condition must accept every argument of the function, so its type may only be more general.
-fn positions(condition: &Function, function: &Function) -> Option<Vec<Option<usize>>> {
-    let ((wanted, result), (own, _)) = (condition.ty.split_arrows(), function.ty.split_arrows());
+fn positions(
+    condition: &Function,
+    function: &Function,
+    own: &[&Type],
+) -> Option<Vec<Option<usize>>> {
+    let (wanted, result) = condition.ty.split_arrows();
     let (needed, skipped) = (condition.dictionary_count(), function.dictionary_count());
     let given = own.get(skipped..skipped + wanted.len() - needed)?;
     let mut bindings = Vec::new();

@@ -4,7 +4,7 @@ use korma_domain::shapes::{Form, FunctionId, Head};
 use korma_flatcurry::Primitive;
 
 use super::eval::{define, delay, deliver, deliver_anything, deliver_cell, eval, speculate};
-use super::{Demand, Machine, check, contract, paths, primitive, recursion, repeat};
+use super::{Demand, Machine, check, contract, paths, primitive, reading, recursion, repeat};
 use crate::code::Kind;
 use crate::store::{
     CellId, CellList, Closure, Content, Frame, Origin, Outcomes, Scope, Value, fresh,
@@ -222,6 +222,9 @@ fn call(
             true => repeat::once(m, request, |m| deliver_anything(m, demand)),
             false => visit(m, request),
         });
+    }
+    if let Some(outcomes) = reading::accepted(m, request) {
+        return outcomes;
     }
     let usage = match callee.total || callee.function.is_none() {
         true => ContractUse::Ignore,

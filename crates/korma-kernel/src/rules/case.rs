@@ -1,11 +1,11 @@
 //! Cases. One on an unknown value takes each branch in a world that knows which it took.
 
 use korma_base::Literal;
-use korma_domain::shapes::Form;
+use korma_domain::shapes::{ConstructorId, Form};
 use smallvec::SmallVec;
 
 use super::eval::{define, eval};
-use super::{Demand, Machine, hit, numbers, paths};
+use super::{Demand, Machine, hit, induction, numbers, paths};
 use crate::Lack;
 use crate::code::{Case, Pattern};
 use crate::store::{Outcomes, Scope, Store, Value, World, split};
@@ -63,9 +63,21 @@ fn select(m: &mut Machine, case: &Case, value: Value, taken: &mut Ways) {
     for (world, part) in
         split::by_constructor(&mut m.store, &m.code.types, value, relative, has_branch)
     {
+        let world = noting_match(m, world, value, part);
         let branch = if let Value::Data(own, _) = part { case.branch_for(own) } else { None };
         taken.push((branch, world, part));
     }
+}
+
+fn noting_match(m: &mut Machine, world: World, scrutinee: Value, matched: Value) -> World {
+    if !m.precision.refutation || !matches!(matched, Value::Data(ConstructorId::NIL, _)) {
+        return world;
+    }
+    m.aside(|m| {
+        m.store.go_to(world);
+        induction::note_match(m, scrutinee, matched);
+        m.store.world()
+    })
 }
 
 fn select_literal(m: &mut Machine, case: &Case, value: Value, taken: &mut Ways) {

@@ -1,13 +1,14 @@
 //! Calls that are judged without the callee's code: by its contract, or as an external.
 
-use korma_domain::shapes::FunctionId;
+use korma_domain::shapes::{ConstructorId, FunctionId};
 use korma_flatcurry::{Primitive, Type};
 
 use super::call::{self, Request};
-use super::eval::{deliver_anything, missing_code};
-use super::{Demand, Machine, check, condition, hit, primitive, run};
-use crate::store::{CellId, Hit, Origin, Outcomes, World};
-use crate::{Claim, Failure, Lack, Source};
+use super::eval::{deliver_anything, force, missing_code};
+use super::{Demand, Machine, check, condition, hit, paths, primitive, run};
+use crate::code::StatedCall;
+use crate::store::{CellId, CellList, Hit, Origin, Outcomes, World, fresh};
+use crate::{Claim, Failure, Lack, Purpose, Source};
 
 /// The call may fail wherever no proof says that it does not. When it fails is not known.
 pub fn rely(m: &mut Machine, request: Request) -> Outcomes {
@@ -81,5 +82,23 @@ pub fn external(
             && types.get(index).is_some_and(|ty| !m.code.types.may_hold_functions(ty));
         if is_used_up { check::cell(m, argument) } else { check::escape(m, argument) }
     }
-    if callee.exits() { Outcomes::new() } else { deliver_anything(m, demand) }
+    match (demand == Demand::Value).then(|| m.code.postcondition(declared)).flatten() {
+        _ if callee.exits() => Outcomes::new(),
+        Some(postcondition) => promised_result(m, &postcondition, arguments),
+        None => deliver_anything(m, demand),
+    }
+}
+
+/// Any value for which the postcondition is `True`. An argument that may fail is not shown to it,
+/// since the call need not have forced that.
+fn promised_result(m: &mut Machine, postcondition: &StatedCall, arguments: &[CellId]) -> Outcomes {
+    let shown = |&it| if m.store.is_clean(it) { it } else { fresh::anything(&mut m.store) };
+    let mut cells: CellList = arguments.iter().map(shown).collect();
+    let result = fresh::anything(&mut m.store);
+    cells.push(result);
+    let truths = m.optionally(Purpose::Inspection, |m| run::truths(m, postcondition, &cells));
+    paths::then(m, truths, |m, truth| match m.narrow(truth, ConstructorId::TRUE) {
+        Some(_) => force(m, result),
+        None => Outcomes::new(),
+    })
 }

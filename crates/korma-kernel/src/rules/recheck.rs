@@ -11,7 +11,7 @@ use korma_domain::shapes::{ConstructorId, FunctionId, Head};
 use smallvec::SmallVec;
 
 use super::call::{self, Request};
-use super::{Demand, Machine, paths, recursion};
+use super::{Demand, Machine, induction, paths, recursion};
 use crate::store::{CellId, Origin, Outcomes, Returned, Value, split};
 use crate::{Purpose, Sort};
 
@@ -26,33 +26,30 @@ struct Answer {
 
 /// Whether the calls that have returned in the current world cannot all have done so.
 pub fn is_refuted(m: &mut Machine) -> bool {
-    !m.activation.mode.rechecks
-        && m.aside(|m| {
-            let answers = answers_about_same_lists(m);
-            if answers.is_empty() {
-                return false;
-            }
-            m.activation.mode.rechecks = true;
-            let start = m.store.here(Value::boolean(true));
-            let (outcomes, _) = m.catching(|m| {
-                answers
-                    .iter()
-                    .fold(start, |so_far, it| paths::then(m, so_far, |m, _| answer_again(m, it)))
-            });
-            m.activation.mode.rechecks = false;
-            outcomes.is_empty()
-        })
+    let calls = m.store.worlds.returned()[m.activation.returned_before..].iter().rev();
+    let calls = calls.take(m.sizes.recent_calls).filter(|call| !call.is_early);
+    let calls: SmallVec<[Returned; 4]> = calls.copied().collect();
+    if m.activation.mode.rechecks || calls.len() < 2 {
+        return false;
+    }
+    m.activation.mode.rechecks = true;
+    let (is_refuted, _) = m.catching(|m| {
+        m.aside(|m| are_not_repeated(m, &calls)) || m.aside(|m| induction::is_refuted(m, &calls))
+    });
+    m.activation.mode.rechecks = false;
+    is_refuted
+}
+
+fn are_not_repeated(m: &mut Machine, calls: &[Returned]) -> bool {
+    let (answers, start) = (answers_about_same_lists(m, calls), m.store.here(Value::boolean(true)));
+    let again = |so_far, it| paths::then(m, so_far, |m, _| answer_again(m, it));
+    answers.iter().fold(start, again).is_empty()
 }
 
 /// The empty results come first, since they are what has not been learnt from yet.
-fn answers_about_same_lists(m: &mut Machine) -> Vec<Answer> {
-    let calls = m.store.worlds.returned()[m.activation.returned_before..].iter().rev();
-    let calls = calls.take(m.sizes.recent_calls).filter(|call| call.trusted && !call.is_early);
-    let calls: SmallVec<[Returned; 4]> = calls.copied().collect();
-    if calls.len() < 2 {
-        return Vec::new();
-    }
-    let all: Vec<Answer> = calls.into_iter().filter_map(|call| answer(m, call)).collect();
+fn answers_about_same_lists(m: &mut Machine, calls: &[Returned]) -> Vec<Answer> {
+    let whole = calls.iter().filter(|call| call.trusted && call.field.is_none());
+    let all: Vec<Answer> = whole.filter_map(|&call| answer(m, call)).collect();
     let is_shared = |list| all.iter().filter(|other| other.lists.contains(list)).count() > 1;
     let is_wanted: Vec<bool> = all.iter().map(|it| it.lists.iter().any(is_shared)).collect();
     let wanted = all.into_iter().zip(is_wanted).filter_map(|(it, keep)| keep.then_some(it));

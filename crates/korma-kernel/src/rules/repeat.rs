@@ -30,7 +30,8 @@ pub fn once<'h>(
     let mut outcomes = call(m);
     let (function, trusted) = (request.function, request.origin.trusted);
     let arguments = m.store.heap.store(request.arguments);
-    let returned = |value| Returned { function, arguments, value, trusted, is_early: false };
+    let returned =
+        |value| Returned { function, arguments, field: None, value, trusted, is_early: false };
     speculation::note_call(&mut m.store, returned, mark, &mut outcomes);
     outcomes
 }
@@ -41,7 +42,9 @@ fn earlier_value(
     Request { function, arguments, origin, .. }: Request,
 ) -> Option<Value> {
     let latest = m.store.worlds.returned()[m.activation.returned_before..].iter().rev();
-    let is_fit = |call: &&Returned| call.function == function && (origin.trusted || !call.trusted);
+    let is_fit = |call: &&Returned| {
+        (call.function, call.field) == (function, None) && (origin.trusted || !call.trusted)
+    };
     let calls: Vec<Returned> = latest.take(m.sizes.equal_calls).filter(is_fit).copied().collect();
     let depth = m.sizes.equality_depth;
     let is_equal =
@@ -58,6 +61,12 @@ fn are_all_same(m: &mut Machine, left: &[CellId], right: &[CellId], depth: usize
 fn are_same(m: &mut Machine, a: CellId, b: CellId, depth: usize) -> bool {
     if a == b || depth == 0 || !m.step() {
         return a == b;
+    }
+    if m.activation.mode.rechecks
+        && let [Ok(a), Ok(b)] = [a, b].map(|cell| speculate(m, cell))
+        && m.store.latest(a) == b
+    {
+        return true;
     }
     match (m.store.heap.content(a), m.store.heap.content(b)) {
         (

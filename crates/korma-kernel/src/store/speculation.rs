@@ -67,6 +67,11 @@ pub fn note_call(
     note(store, mark, outcomes, |value| Fact::Returned(call(value)));
 }
 
+/// Notes that a case has matched a field of a call's result.
+pub fn note_field(store: &mut Store, field: Returned) {
+    store.worlds.add(Fact::Returned(field), Role::Given);
+}
+
 fn note(store: &mut Store, mark: Mark, outcomes: &mut Outcomes, fact: impl Fn(Value) -> Fact) {
     let is_certain = outcomes.len() == 1 && store.hits.mark() == mark;
     for (world, value) in outcomes {

@@ -55,6 +55,8 @@ pub enum Binding {
 pub struct Returned {
     pub function: FunctionId,
     pub arguments: Cells,
+    /// The value is that of this field of the result, which is a tuple.
+    pub field: Option<u8>,
     pub value: Value,
     pub trusted: bool,
     /// It was evaluated ahead of need, so a run in this world may never have made it.

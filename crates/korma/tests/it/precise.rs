@@ -145,7 +145,7 @@ fn conditions_on_shapes() {
             ("heads", "all (not . null) xss"),
             ("widest", "not (null xss) && all (not . null) xss"),
             ("headsIf", "not wanted || all (not . null) xss"),
-            ("values", "all (\\x -> isJust (snd x)) ps"),
+            ("values", "all (\\x -> case snd x of { Nothing -> False; _ -> True }) ps"),
             ("largest", "not (null xs)"),
         ],
     );

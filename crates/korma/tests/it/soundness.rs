@@ -11,11 +11,28 @@ use korma_flatcurry::{
 };
 
 use crate::precise::{assert_judged_by_name, report_with};
+use crate::support::sandbox::Sandbox;
 use crate::support::{check, operation, options, paper_options};
 
 #[test]
 fn evaluation_ahead_of_need_leaves_no_trace() {
     assert_judged_by_name("traps/Ahead.curry");
+}
+
+#[test]
+fn a_second_call_relies_only_on_what_the_first_has_shown() {
+    assert_judged_by_name("traps/Pairs.curry");
+}
+
+#[test]
+fn read_accepts_the_texts_that_the_kernel_assumes() {
+    let numbers = "[0, 7, -1, -120, 10 ^ 30, negate (10 ^ 30)] ++ [-40, -33 .. 1100]";
+    let texts = r#"["0", "007", "90", replicate 40 '9']"#;
+    let holds = format!(
+        "all (\\n -> read (show n) == (n :: Int)) ({numbers}) && all (\\s -> read s >= (0 :: Int)) {texts}"
+    );
+    let run = Sandbox::new("module Main where").run(&["eval", "Main.curry", &holds]);
+    assert_eq!(run.stdout, "True\n", "{}", run.stderr);
 }
 
 #[test]

@@ -7,7 +7,7 @@
 //! The condition is `b && not (null xs)`. It lets `head` be called, and so excuses it. No call that
 //! meets it gets to `last`, so that is a fault which the condition only hides.
 
-use korma_base::QName;
+use korma_base::{QName, prelude};
 use korma_kernel::Hit;
 
 use super::{Logic, atoms, is_opaque};
@@ -31,7 +31,8 @@ pub fn excuses(logic: &mut Logic, operation: QName, condition: &Condition, entry
     };
     let chain = &entry.cause.chain;
     let own = chain.iter().take_while(|step| is_own(step.function)).count();
-    let is_call = own < chain.len()
+    // Like a missing case, `error` is not meant to be reached.
+    let is_call = chain.get(own).is_some_and(|step| step.function != prelude!("error"))
         || matches!(entry.cause.lack, Lack::DivisionByZero | Lack::StatedCondition(_));
     let call = own.checked_sub(1).filter(|_| is_call).map(|position| chain[position]);
     let reached = logic.prover.reached().iter().filter(|it| Some(it.0) == call);
