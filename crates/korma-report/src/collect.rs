@@ -12,7 +12,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use crate::blame::{Listed, Standard};
 use crate::codebase::FunctionRef;
 use crate::evidence::Evidence;
-use crate::trace::Trace;
+use crate::trace::{Stop, Trace};
 use crate::wording::Worded;
 use crate::{FunctionKey, ModuleKey, Place, Quest, Reporter, Run, is_written};
 
@@ -172,9 +172,12 @@ impl Reporter<'_> {
         let operation = Some(self.function(entry)).filter(|it| it.is_action())?;
         let run = self.base.run(entry, Quest::ChoiceOfActions)?;
         let mut trace = Trace::along(operation, &run.causes[0].chain, &run.causes[0].lack);
-        let blamed =
-            trace.stops.iter().rposition(|it| it.function.is_reported() && it.place().is_some());
-        trace.culprit = blamed.map_or(operation, |it| trace.stops[it].function.outermost());
+        // A choice is no fault, until an action depends on it.
+        let is_in_action =
+            |it: &Stop<'_>| it.function.is_reported() && it.function.outermost().is_action();
+        let last = trace.stops.iter().rposition(is_in_action);
+        trace.culprit = last.map_or(operation, |it| trace.stops[it].function.outermost());
+        let blamed = last.filter(|&it| trace.stops[it].place().is_some());
         Some(Fault::of(entry, self.io_choice(&self.blaming(trace, blamed), run)))
     }
 }

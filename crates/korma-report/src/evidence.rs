@@ -1,4 +1,5 @@
-//! Finds each fault a witness: that of the nearest entry, best one with exported names only.
+//! Finds each fault a witness: that of the nearest entry, best one that is short and has exported
+//! names only.
 
 use std::rc::Rc;
 
@@ -16,6 +17,8 @@ const MOST_ENTRIES: usize = 8;
 const MOST_AIMED_ENTRIES: usize = 2;
 /// How many aimed searches one entry gets, for all its faults.
 const MOST_AIMED_SEARCHES: usize = 64;
+/// For a longer call, the other entries are asked too. In bytes.
+const LONGEST_GOOD_CALL: usize = 120;
 
 pub(crate) struct Evidence<'r, 'a> {
     reporter: &'a Reporter<'a>,
@@ -82,22 +85,23 @@ impl<'r, 'a> Evidence<'r, 'a> {
         candidates: &[Candidate<'r, 'a>],
         traces: &[Trace<'a>],
     ) -> Option<(Run, Trace<'a>)> {
-        let (mut private, mut aimed) = (None, 0);
+        let flaws = |(run, _): &(Run, Trace<'a>)| {
+            (!run.is_public, run.witness.call.len().saturating_sub(LONGEST_GOOD_CALL))
+        };
+        let (mut best, mut aimed) = (None, 0);
         for &(entry, trace) in candidates {
-            // Where a search for any failure finds none, an aimed one is unlikely to.
-            let Some(plain) = self.plain(entry) else { continue };
-            let mut found = self.shown(place, &plain, trace, traces);
-            if found.is_none() && private.is_none() && aimed < MOST_AIMED_ENTRIES {
+            let mut found = self.plain(entry).and_then(|it| self.shown(place, &it, trace, traces));
+            if found.is_none() && best.is_none() && aimed < MOST_AIMED_ENTRIES {
                 aimed += 1;
                 found =
                     self.aimed(entry, trace).and_then(|it| self.shown(place, &it, trace, traces));
             }
-            match found {
-                Some((ref run, _)) if run.is_public => return found,
-                _ => private = private.or(found),
+            best = best.into_iter().chain(found).min_by_key(flaws);
+            if best.as_ref().is_some_and(|it| flaws(it) == (false, 0)) {
+                break;
             }
         }
-        private
+        best
     }
 
     fn plain(&mut self, entry: FunctionRef<'a>) -> Option<Rc<Traced<'a>>> {

@@ -6,6 +6,7 @@
 
 use indexmap::IndexSet;
 use korma_base::QName;
+use korma_flatcurry::Reason;
 use korma_infer::{Lack, Verdict};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -24,8 +25,10 @@ pub struct Anchor {
 /// The other places of one fault.
 #[derive(Default, PartialEq, Eq)]
 pub struct History {
-    /// Where it is blamed if only the verdicts count.
+    /// Where it is blamed if only the verdicts count, and a search is a fault.
     pub by_verdict: IndexSet<Anchor, FxBuildHasher>,
+    /// For a missing rule or guard: the calls that are at fault if the operation has a condition.
+    pub callers: IndexSet<Anchor, FxBuildHasher>,
     /// The steps from it down to what fails.
     pub below: IndexSet<Anchor, FxBuildHasher>,
     /// The steps that lead to it, and the definitions of the operations that they lie in.
@@ -50,7 +53,10 @@ impl Reporter<'_> {
                     history.above.extend(way.into_iter().filter_map(|stop| self.anchor_of(stop)));
                     history.is_unexplained = true;
                 }
-                if let Some(cause) = cause.filter(|_| is_failing) {
+                let search = trace.root().filter(|_| trace.is_search);
+                if let Some(search) = search.and_then(|root| self.anchor_of(trace.stops[root])) {
+                    history.by_verdict.insert(search);
+                } else if let Some(cause) = cause.filter(|_| is_failing) {
                     let other = self.trace_by(Standard::Verdict, operation, cause);
                     history.by_verdict.insert(anchor(other.culprit, other.place()));
                 }
@@ -63,6 +69,12 @@ impl Reporter<'_> {
     fn add_steps(&self, history: &mut History, trace: &Trace<'_>) {
         let above = &trace.stops[..trace.blamed.unwrap_or(0)];
         history.is_unexplained |= trace.blamed.is_none();
+        let blamed = trace.blamed_stop().filter(|stop| stop.function == trace.culprit);
+        let reason = blamed.and_then(Stop::source).map(|site| site.reason);
+        if matches!(reason, Some(Reason::Rules | Reason::Guards)) {
+            let callers = above.iter().rev().filter(|it| it.function.outermost() != trace.culprit);
+            history.callers.extend(callers.filter_map(|&stop| self.anchor_of(stop)).take(1));
+        }
         history.below.extend(trace.below().iter().filter_map(|&stop| self.anchor_of(stop)));
         history.above.extend(above.iter().filter_map(|&stop| self.anchor_of(stop)));
         history

@@ -134,10 +134,12 @@ impl Reporter<'_> {
             None => trace.culprit.title(),
         };
         let cause = format!("{choice} gives an I/O action a choice, on which PAKCS aborts");
-        let warning =
+        let mut warning =
             Warning::new(codes::IO_CHOICE, trace.place(), trace.culprit.qualified_name(), &cause);
+        let origin = trace.root().and_then(|root| trace.stops[root].place());
+        warning.labels.extend(origin.map(|place| Remark { place, message: "the choice".into() }));
         let explanation =
-            Explanation::new(cause, mend::DECIDE_FIRST).labelled("this has several values");
+            Explanation::new(cause, mend::DECIDE_FIRST).labelled("this may have several values");
         let stops = trace.stops[..trace.blamed.map_or(0, |it| it + 1)].to_vec();
         self.worded(warning, &Trace { stops, ..trace.clone() }, explanation, Some(run))
     }

@@ -119,7 +119,7 @@ impl<'db> Acceptance<'db> {
                 Claim::at(mention(&Anchor { place: warning.place, operation: warning.operation }));
             for history in follows_moves.then(|| self.histories_of(warning)).into_iter().flatten() {
                 let elsewhere = history.by_verdict.iter().filter(|it| it.place != warning.place);
-                claim.former.extend(elsewhere.map(mention));
+                claim.former.extend(elsewhere.chain(&history.callers).map(mention));
                 claim.inherited.extend(history.below.iter().map(mention));
                 claim.moved.extend(history.above.iter().map(mention));
                 claim.is_vague |= history.is_unexplained;

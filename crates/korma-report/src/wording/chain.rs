@@ -1,5 +1,7 @@
 //! Picks the steps of a chain that the user can make sense of, and says what happens at each.
 
+use korma_infer::Lack;
+
 use super::{mend, reason};
 use crate::trace::{Stop, Trace};
 use crate::{FileKey, Place, Remark, Reporter, words};
@@ -7,8 +9,9 @@ use crate::{FileKey, Place, Remark, Reporter, words};
 /// `blame` is said at the step that is at fault.
 pub(super) fn of(reporter: &Reporter<'_>, trace: &Trace<'_>, blame: &str) -> Vec<Remark> {
     let root = trace.root().or_else(|| trace.blamed.is_none().then(|| last_own(trace))?);
-    // How `read` goes about its work says nothing about the text.
-    let is_opaque = trace.blamed.is_some() && mend::fails_in_read(trace);
+    // How `read` and unification go about their work says nothing about the program.
+    let is_opaque =
+        trace.blamed.is_some() && (mend::fails_in_read(trace) || trace.lack == Lack::Unification);
     let end = if is_opaque { root.or(trace.blamed) } else { trace.end() };
     let shown = trace.stops.iter().enumerate().take(end.max(trace.blamed).map_or(0, |it| it + 1));
     let mut steps: Vec<(usize, Place)> =

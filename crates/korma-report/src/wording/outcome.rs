@@ -70,6 +70,13 @@ fn outcome(trace: &Trace<'_>) -> (Option<String>, Option<&'static str>) {
         (_, Some(Reason::MissingMethod(method)), _) => {
             (format!("may call `{method}`, which has no definition"), Some("define the method"))
         }
+        (Lack::Error, ..) if end.is_some_and(|it| it.function.is_in_library()) => {
+            let what = match function.as_str() {
+                "`fromJust`" => format!("may lead to `fromJust Nothing`{within}"),
+                _ => format!("may give {function} an argument for which it calls `error`{within}"),
+            };
+            (what, None)
+        }
         (Lack::Error, ..) => (format!("may reach the call of `error` in {function}"), None),
         (Lack::Unification, Some(Reason::Call(_)), _) => {
             ("may have no solution".into(), Some(mend::COMPARE_INSTEAD))

@@ -178,7 +178,7 @@ fn a_witness_can_be_run_as_it_is_printed() {
 #[test]
 fn explain_shows_a_page_or_the_codes() {
     let sandbox = Sandbox::new("");
-    sandbox.run(&["explain", "may-fail"]).expect(0, &["\n    largePrime"]);
+    sandbox.run(&["explain", "may-fail"]).expect(0, &["\n    main :: IO ()"]);
     sandbox.run(&["explain"]).expect(0, &["\nimport-cycle\n"]);
     sandbox.run(&["explain", "mayfail"]).expect(2, &["did you mean `may-fail`?"]);
 }

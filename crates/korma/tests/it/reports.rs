@@ -5,7 +5,7 @@ mod conditions;
 use korma::{Diagnostic, Value};
 
 use crate::support::sandbox::Sandbox;
-use crate::support::{check, check_with, every_branch_options, operation, options};
+use crate::support::{check, check_with, every_branch_options, operation, options, with_session};
 
 fn affected(diagnostic: &Diagnostic) -> Vec<String> {
     let mut names: Vec<String> = diagnostic.affected.iter().map(|it| it.to_string()).collect();
@@ -43,10 +43,12 @@ fn calls_that_end_in_one_operation_are_one_warning() {
 
 #[test]
 fn every_heir_of_many_faults_is_affected_by_each() {
-    let step = |number| format!("step{number} = getLine >>= putChar . head -- expect: fails\n");
+    let step = |number| format!("step{number} = getLine >>= putChar . head\n");
     let calls: String = (0..40).map(|number| format!("  step{number}\n")).collect();
     let steps: String = (0..40).map(step).collect();
-    let report = check(&format!("module Main (main) where\n{steps}run = do\n{calls}main = run\n"));
+    let program = format!("module Main (main) where\n{steps}run = do\n{calls}main = run\n");
+    let report = with_session(options(), &program, |session| session.check(&["."]).unwrap());
+    assert_eq!(report.diagnostics.len(), 40);
     for (number, warning) in report.diagnostics.iter().enumerate() {
         assert_eq!(affected(warning), ["Main.main", "Main.run", &format!("Main.step{number}")]);
     }
@@ -70,9 +72,9 @@ main = ask >> ask
     assert!(help(&report.diagnostics[0]).contains("`oneValue (shout s)`"));
     assert_eq!(affected(&report.diagnostics[0]), ["Main.ask", "Main.main"]);
     Sandbox::new(program).run(&["check"]).expect(1, &[" searches)"]);
-    let report =
-        crate::support::with_session(every_branch_options(), program, |it| it.check(&["."]));
-    assert!(report.unwrap().diagnostics.iter().all(|it| it.operation == Some("final")));
+    let report = with_session(every_branch_options(), program, |it| it.check(&["."]));
+    let [warning] = &report.unwrap().diagnostics[..] else { panic!() };
+    assert!(!warning.message.contains("search"), "{warning}");
 }
 
 #[test]
@@ -82,8 +84,15 @@ fn a_choice_between_two_actions_has_a_code_of_its_own() {
 either', main :: IO ()
 either' = putStrLn "a" ? putStrLn "b" -- expect: io-choice "aborts for `either'`"
 main = either'
+
+coin :: Int
+coin = 0 ? 1
+
+toss :: IO ()
+toss = print coin -- expect: io-choice "`print coin` gives"
 "#,
     );
+    assert_eq!(report.diagnostics[1].labels[0].location.text(), "0 ? 1");
     assert_eq!(report.diagnostics[0].notes, ["1 operation inherits this failure: `main`"]);
 }
 
