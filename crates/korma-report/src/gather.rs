@@ -44,7 +44,12 @@ impl<'a> Gathered<'a> {
             let operations = faults.iter().flat_map(|fault| &fault.operations);
             Some((best, operations.map(|&operation| lineage.number(operation)).collect()))
         };
-        let warnings = by_place.values().filter_map(shared).collect();
+        let mut warnings: Vec<(&Worded, _)> = by_place.values().filter_map(shared).collect();
+        // Of several calls with the same text, a baseline is taken to know the first in the file.
+        let files: IndexSet<_, FxBuildHasher> = by_place.keys().map(|it| it.0.file).collect();
+        warnings.sort_by_key(|(worded, _)| {
+            (files.get_index_of(&worded.warning.place.file), worded.warning.place.span)
+        });
         Gathered { reporter, warnings, lineage }
     }
 
