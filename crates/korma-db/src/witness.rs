@@ -104,13 +104,25 @@ pub(crate) fn witness_through<'db>(
     aimed(db, id, step, Aim::FailingBranch)
 }
 
-/// If a callee on the way cannot be made to fail at the step, its caller is not tried.
+/// The search goes outwards from the step, each operation with the witness of its callee. Where a
+/// callee has none, only the exported operation above a private one is still tried: it may
+/// evaluate the result in another order.
 #[salsa::tracked]
 fn aimed<'db>(db: &'db dyn Db, id: FunctionId<'db>, step: Step, aim: Aim) -> Option<Witness> {
-    let leads = match callees::next_towards(db, id, step, aim) {
-        Some(callee) => vec![&with_deep_stack(|| aimed(db, callee, step, aim)).as_ref()?.lead],
-        None => Vec::new(),
-    };
+    let is_enough =
+        |it: &&Witness| it.cause.chain.contains(&step) && (it.lacks_value || aim != Aim::NoValue);
+    if let Some(found) =
+        may_fail(db, id).then(|| glance(db, id)).and_then(Option::as_ref).filter(is_enough)
+    {
+        return Some(found.clone());
+    }
+    let mut leads = Vec::new();
+    if let Some((callee, its_step)) = callees::next_towards(db, id, step, aim) {
+        let found = with_deep_stack(|| aimed(db, callee, its_step, aim));
+        let is_worth_trying = its_step != step || (is_public(db, id) && !is_public(db, callee));
+        (found.is_some() || is_worth_trying).then_some(())?;
+        leads.extend(found.iter().map(|witness| &witness.lead));
+    }
     let means = Means { aim, leads: &leads, steps: STEPS_FOR_A_SITE, ..FULL_MEANS };
     search_plainly(db, id, Some((id.qualified_name(db), step)), means)
 }
@@ -124,11 +136,15 @@ pub(crate) fn witness_against_condition<'db>(
     search_against_condition(db, id, FULL_MEANS)
 }
 
-/// A call without any value. Where the program makes no choice, [`witness`] has found it.
+/// A call without any value, if one is easily found. The [`glance`] has found it unless the program
+/// makes a choice or the library raises an error.
 #[salsa::tracked]
 pub(crate) fn valueless<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<Witness> {
-    let failing = may_fail(db, id).then(|| witness(db, id));
-    let found = without_value(db, id, failing, |means| search_plainly(db, id, None, means))?;
+    let glanced = may_fail(db, id).then(|| glance(db, id).clone()).flatten();
+    let has_site = causes(db, id, Aim::NoValue).any(|cause| cause.lack != Lack::OutOfBudget);
+    let means = Means { aim: Aim::NoValue, ..if has_site { SMALL_MEANS } else { FULL_MEANS } };
+    let found =
+        glanced.filter(|it| it.lacks_value).or_else(|| search_plainly(db, id, None, means))?;
     Some(prefer_exported(db, id, found, None))
 }
 
@@ -162,19 +178,8 @@ fn may_fail(db: &dyn Db, id: FunctionId<'_>) -> bool {
     searchable(db, id).is_some_and(|judgement| judgement.verdict != Verdict::Total)
 }
 
-/// `failing` is what the search for a failing branch has found, if there was one.
-fn without_value(
-    db: &dyn Db,
-    id: FunctionId<'_>,
-    failing: Option<&Option<Witness>>,
-    search: impl FnOnce(Means) -> Option<Witness>,
-) -> Option<Witness> {
-    let may_reject = || causes(db, id, Aim::NoValue).any(|cause| cause.lack == Lack::Error);
-    match failing {
-        Some(Some(witness)) if witness.lacks_value => Some(witness.clone()),
-        Some(None) if !may_reject() => None,
-        _ => search(Means { aim: Aim::NoValue, ..FULL_MEANS }),
-    }
+fn is_public(db: &dyn Db, id: FunctionId<'_>) -> bool {
+    id.function(db).is_some_and(|function| function.visibility == Visibility::Public)
 }
 
 /// A private constructor cannot be written at a prompt, and may break an invariant.
@@ -184,7 +189,7 @@ fn prefer_exported(
     found: Witness,
     route: Option<(QName, Step)>,
 ) -> Witness {
-    if found.is_exported || id.function(db).is_none_or(|it| it.visibility != Visibility::Public) {
+    if found.is_exported || !is_public(db, id) {
         return found;
     }
     let last = found.cause.chain.iter().rfind(|step| !is_library(step.function.module));

@@ -53,18 +53,23 @@ pub(super) fn way_to(db: &dyn Db, id: FunctionId<'_>, step: Step, aim: Aim) -> V
     causes.filter(|it| it.chain.contains(&step)).flat_map(|it| &it.chain).copied().collect()
 }
 
-/// The first written operation below `id` by which it gets to `step`.
+/// The first written operation below `id` on a chain through `step`, with the step that it is to
+/// fail by. If it lies beyond `step`, that is its own on the chain.
 pub(super) fn next_towards<'db>(
     db: &'db dyn Db,
     id: FunctionId<'db>,
     step: Step,
     aim: Aim,
-) -> Option<FunctionId<'db>> {
-    let listed = causes(db, id, aim)
-        .find_map(|cause| Some(&cause.chain[..=cause.chain.iter().position(|it| *it == step)?]));
-    let way = listed.unwrap_or(std::slice::from_ref(&step)).iter();
-    let mut functions = way.filter_map(|step| id.program(db).id(step.function));
-    functions.find(|&callee| callee.leader(db) != id.leader(db) && searchable(db, callee).is_some())
+) -> Option<(FunctionId<'db>, Step)> {
+    let listed = causes(db, id, aim).find(|cause| cause.chain.contains(&step));
+    let chain = listed.map_or(std::slice::from_ref(&step), |cause| &cause.chain[..]);
+    let is_below = |callee: &FunctionId<'db>| {
+        callee.leader(db) != id.leader(db) && searchable(db, *callee).is_some()
+    };
+    chain.iter().enumerate().find_map(|(at, &own)| {
+        let callee = id.program(db).id(own.function).filter(is_below)?;
+        Some((callee, if chain[at..].contains(&step) { step } else { own }))
+    })
 }
 
 /// The functions that are not total, of those that one names.

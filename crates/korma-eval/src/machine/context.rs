@@ -11,7 +11,6 @@ use crate::link::{Action, Builtin, CodeId};
 const NEARBY_FRAMES: usize = 12;
 const NEARBY_CALLS: usize = 12;
 const LONGEST_COMPARED_STRING: usize = 40;
-const STEPS_FOR_A_STRING: u64 = 1_500;
 
 impl Machine<'_> {
     /// The code that the machine is at, and then the nearest cases that wait for its value.
@@ -95,7 +94,6 @@ impl Machine<'_> {
             return self.known_string(list);
         }
         let (before, trace) = (self.checkpoint(), std::mem::take(&mut self.trace));
-        self.fuel = STEPS_FOR_A_STRING;
         self.aim_at_value(list);
         self.run();
         let string = self.known_string(list);

@@ -290,6 +290,7 @@ impl<'p> Forms<'p> {
     fn functions(&mut self, ty: TypeId, parameter: TypeId, result: TypeId) -> Vec<Form> {
         let plain = |name, fields| Form { name, dictionaries: Some(Vec::new()), fields };
         let mut forms = vec![plain(prelude!("const"), vec![result])];
+        forms.push(plain(strict(), vec![ty]));
         if parameter == result {
             forms.push(plain(prelude!("id"), Vec::new()));
         }
@@ -408,6 +409,11 @@ impl Form {
             None => constructed(self.name, fields),
         }
     }
+}
+
+/// Makes a function evaluate its argument, which may hold a failure.
+pub(super) fn strict() -> QName {
+    prelude!("$!!")
 }
 
 pub(super) fn handle_type() -> QName {

@@ -3,10 +3,11 @@
 use std::cell::OnceCell;
 use std::hash::BuildHasher;
 
+use korma_base::prelude;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::forms::Scalar;
+use super::forms::{Scalar, strict};
 use super::hints::Hints;
 use super::holes::{HoleId, numbers};
 use super::literals::Literals;
@@ -135,6 +136,10 @@ impl Generator for Constructors {
                 is_recursive,
                 ..Offer::new(Move::Fill(hole, index), index)
             });
+            // A search for one site must get the values there evaluated.
+            if form.name == strict() && run.query.target.is_some() && !run.holes.is_nested(hole) {
+                offers.rotate_right(1);
+            }
         }
     }
 }
@@ -145,7 +150,8 @@ impl Generator for Texts {
             return;
         }
         if !run.machine.is_reading_char() {
-            return offers.extend(run.machine.compared_string().map(|it| spelling(run, hole, it)));
+            let Some(text) = run.compared_string() else { return };
+            return offers.push(spelling(run, hole, text));
         }
         // The end of the input is an error. A line is read to its end before its characters are
         // looked at, so the search would have to guess the length of some words first.
@@ -174,7 +180,11 @@ impl Generator for Sketches {
         let is_string = ty == run.forms.typing.types.string();
         let (urgency, cost) =
             if is_string { (Urgency::None, COST_OF_A_WORD) } else { (Urgency::NearsHint, 1) };
-        for sketch in run.sketchbook.fitting(run.forms, ty).to_vec() {
+        let mut sketches = run.sketchbook.fitting(run.forms, ty).to_vec();
+        if run.holes.is_nested(hole) && !run.forms.typing.types.is(ty, prelude!("[]")) {
+            sketches.extend(run.sketchbook.model(run.forms, ty));
+        }
+        for sketch in sketches {
             let mut offer = Offer::new(Move::Follow(hole, sketch), u32::MAX - 1);
             offer.key.value = FxBuildHasher.hash_one(run.sketchbook.get(sketch)) as i64;
             offers.push(Offer { urgency, cost, is_recursive: true, ..offer });
@@ -281,8 +291,11 @@ impl Generator for Comparisons {
             scalar == Scalar::Char && bound == i64::from(b'\n') && run.call.progress.reads_chars;
         let holds_plainly =
             relation.holds(plainest, bound) || (relation == Relation::Equal && is_line_end);
-        // Tests such as `isSpace` list many characters that have the effect of a common one.
-        let is_rare = scalar == Scalar::Char && relation == Relation::Equal && !is_common(bound);
+        // Tests such as `isSpace` list many characters that have the effect of a common one, and a
+        // word is spelled at once.
+        let is_rare = scalar == Scalar::Char
+            && relation == Relation::Equal
+            && (!is_common(bound) || starts_word(run, bound));
         let offer = |holds: bool| {
             let mut offer = Offer::new(Move::Assume(holds), relation as u32 * 2 + u32::from(holds));
             offer.key.value = if is_rare { -1 } else { bound };
@@ -325,6 +338,11 @@ fn urgency_of_answer(run: &Run, hints: &mut Hints, bound: i64, holds: bool) -> U
         }
         None => Urgency::None,
     }
+}
+
+/// Whether a character is compared as the first of several.
+fn starts_word(run: &mut Run, code: i64) -> bool {
+    run.compared_string().is_some_and(|text| text.len() > 1 && i64::from(text[0]) == code)
 }
 
 fn integer(node: Option<Node>) -> Option<i64> {

@@ -1,6 +1,6 @@
 //! The sites that a search steers towards.
 
-use korma_flatcurry::{QName, Symbol};
+use korma_flatcurry::{Body, Expr, Program, QName, SiteId, Symbol, is_library};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Query;
@@ -12,6 +12,8 @@ use crate::machine::Machine;
 pub(super) struct Hints {
     places: FxHashSet<Place>,
     pub functions: FxHashSet<QName>,
+    /// The functions whose results decide whether a run gets to the target.
+    gates: FxHashSet<QName>,
     modules: FxHashSet<Symbol>,
     has_target: bool,
     /// Whether some code contains one.
@@ -19,21 +21,44 @@ pub(super) struct Hints {
 }
 
 impl Hints {
-    pub fn of(query: &Query) -> Hints {
+    pub fn of(query: &Query, program: &dyn Program) -> Hints {
         let led =
             query.leads.iter().flat_map(|lead| &lead.chain).filter(|_| query.target.is_none());
         let places: FxHashSet<Place> =
             query.hints.iter().chain(led).copied().chain(query.target).collect();
         let functions: FxHashSet<QName> =
             places.iter().map(|place| place.function).chain([query.operation]).collect();
+        let mut gates = FxHashSet::default();
+        for function in
+            functions.iter().filter(|it| query.target.is_some() && !is_library(it.module))
+        {
+            if let Some(Body::Rule { expr, .. }) = program.function(*function).map(|it| &it.body) {
+                add_gates(
+                    expr,
+                    &|site| places.contains(&Place { function: *function, site }),
+                    &mut gates,
+                );
+            }
+        }
+        gates.retain(|gate| !functions.contains(gate));
         let modules = functions.iter().map(|function| function.module).collect();
         Hints {
             places,
             functions,
+            gates,
             modules,
             has_target: query.target.is_some(),
             codes: FxHashMap::default(),
         }
+    }
+
+    /// The functions whose cases are worth following.
+    pub fn watched(&self) -> FxHashSet<QName> {
+        &self.functions | &self.gates
+    }
+
+    pub fn is_in_gate(&self, linker: &Linker, code: CodeId) -> bool {
+        linker.place(code).is_some_and(|place| self.gates.contains(&place.function))
     }
 
     pub fn is_hint(&self, linker: &Linker, code: CodeId) -> bool {
@@ -43,7 +68,8 @@ impl Hints {
     pub fn region(&self, linker: &Linker, code: CodeId) -> Option<Region> {
         let function = linker.place(code)?.function;
         let name = self.modules.contains(&function.module).then_some(function.name);
-        (!self.functions.contains(&function)).then_some((function.module, name))
+        (!self.functions.contains(&function) && !self.gates.contains(&function))
+            .then_some((function.module, name))
     }
 
     pub fn leads_to_hint(&mut self, linker: &Linker, code: CodeId) -> bool {
@@ -86,4 +112,22 @@ impl Hints {
             || waiting.any(|at| self.leads_to_hint(&machine.linker, machine.origin(at)));
         if is_sought { Urgency::Fails } else { Urgency::Strays }
     }
+}
+
+/// Adds the functions that a case calls to choose between a branch with a hint and another one.
+/// Returns whether `expr` holds a hint.
+fn add_gates(expr: &Expr, is_hint: &dyn Fn(SiteId) -> bool, gates: &mut FxHashSet<QName>) -> bool {
+    let mut holds_hint = match expr {
+        Expr::Comb(comb) => is_hint(comb.site),
+        Expr::Case(case) => is_hint(case.site),
+        _ => false,
+    };
+    expr.for_each_child(|child| holds_hint |= add_gates(child, is_hint, gates));
+    if let (true, Expr::Case(case)) = (holds_hint, expr) {
+        case.scrutinee.walk(&mut |inner| match inner {
+            Expr::Comb(comb) if !is_library(comb.name.module) => _ = gates.insert(comb.name),
+            _ => {}
+        });
+    }
+    holds_hint
 }

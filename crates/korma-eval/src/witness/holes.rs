@@ -104,6 +104,12 @@ impl Holes {
         self.printed.iter().find(|printed| printed.0 == char).map(|printed| printed.1)
     }
 
+    /// Whether it is a field of a value of its own type.
+    pub fn is_nested(&self, id: HoleId) -> bool {
+        let hole = self.get(id);
+        hole.parent.is_some_and(|parent| self.get(parent).ty == hole.ty)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.holes.is_empty()
     }

@@ -156,14 +156,18 @@ impl<'p> Witnesses<'p> {
     pub fn find(&mut self, query: &Query) -> Option<Witness> {
         with_deep_stack(|| {
             let entry = Entry::of(&mut self.forms.typing, query.operation)?;
-            self.search(query, &entry).or_else(|| {
-                query.accept.is_none().then_some(())?;
-                entry.users(&mut self.forms.typing).iter().find_map(|user| self.search(query, user))
-            })
+            let mut search = self.search(query, &entry);
+            let found = search.find();
+            if found.is_some() || !search.run.has_met_hidden_function || query.accept.is_some() {
+                return found;
+            }
+            drop(search);
+            let users = entry.users(&mut self.forms.typing);
+            users.iter().find_map(|user| self.search(query, user).find())
         })
     }
 
-    fn search(&mut self, query: &Query, entry: &Entry) -> Option<Witness> {
-        Search::new(Run::new(&mut self.machine, &mut self.forms, query, entry)).find()
+    fn search<'a>(&'a mut self, query: &'a Query<'a>, entry: &'a Entry) -> Search<'a, 'p> {
+        Search::new(Run::new(&mut self.machine, &mut self.forms, query, entry))
     }
 }

@@ -61,6 +61,7 @@ impl Run<'_, '_> {
                     let constructor = self.machine.linker.constructor_name(constructor);
                     let Some(types) = self.forms.fields(ty, constructor) else {
                         let consumers = 0..self.forms.consumers(ty).len();
+                        self.has_met_hidden_function |= consumers.is_empty();
                         found.extend(consumers.map(|n| Latent {
                             path: path.clone(),
                             ty,

@@ -37,6 +37,8 @@ pub(super) struct Run<'a, 'p> {
     pub spellings: Vec<EdgeId>,
     /// Whether the program has asked for a file with an empty name, since this was last cleared.
     pub has_met_empty_name: bool,
+    /// Whether a result has held a function that nothing in scope can get at.
+    pub has_met_hidden_function: bool,
     /// The steps that are left.
     pub fuel: u64,
 }
@@ -99,6 +101,7 @@ pub(super) enum Next {
 
 /// What the search's own work on an event costs, in steps of the machine.
 const STEPS_PER_EVENT: u64 = 12;
+const STEPS_FOR_A_STRING: u64 = 1_500;
 
 pub(super) const LIMITS: Limits = Limits { steps: 0, depth: 100_000, bytes: 64 << 20 };
 
@@ -122,6 +125,7 @@ impl<'a, 'p> Run<'a, 'p> {
             texts,
             spellings,
             has_met_empty_name: false,
+            has_met_hidden_function: false,
             fuel,
         }
     }
@@ -231,6 +235,14 @@ impl<'a, 'p> Run<'a, 'p> {
             self.machine.heap.set(self.holes.get(first).node, Node::Char(code));
             string = first + 1;
         }
+        string
+    }
+
+    /// The start of the string that the machine is comparing an unknown one with.
+    pub fn compared_string(&mut self) -> Option<Vec<u32>> {
+        self.machine.fuel = STEPS_FOR_A_STRING;
+        let string = self.machine.compared_string();
+        self.spend(STEPS_FOR_A_STRING - self.machine.fuel);
         string
     }
 

@@ -10,13 +10,14 @@ use super::generators::Generators;
 use super::hints::Hints;
 use super::replay::Replay;
 use super::run::{Next, Run};
+use super::sketch::sketches;
 use super::steering::Steering;
 use super::trail::{Guide, Mark, Trail};
 use super::tree::{Decision, EdgeId, ROOT, Tree};
 use crate::machine::{Demand, Event, Record, Trace};
 
 pub(super) struct Search<'a, 'p> {
-    run: Run<'a, 'p>,
+    pub run: Run<'a, 'p>,
     tree: Tree,
     steering: Steering,
     generators: Generators,
@@ -36,7 +37,7 @@ const LONGEST_PATH: usize = 400;
 
 impl<'a, 'p> Search<'a, 'p> {
     pub fn new(run: Run<'a, 'p>) -> Search<'a, 'p> {
-        let steering = Steering::new(Hints::of(run.query));
+        let steering = Steering::new(Hints::of(run.query, run.machine.linker.program));
         let guide = Guide::new(run.query.leads.iter().map(|lead| &lead.trail));
         Search { run, tree: Tree::default(), steering, generators: Generators::new(), guide }
     }
@@ -44,13 +45,18 @@ impl<'a, 'p> Search<'a, 'p> {
     /// Makes runs as long as they reach something new.
     pub fn find(&mut self) -> Option<Witness> {
         self.run.has_arguments().then_some(())?;
-        self.run.machine.trace = Trace::watching(self.steering.hints.functions.clone());
+        self.run.machine.trace = Trace::watching(self.steering.hints.watched());
         let (mut next, mut source) = (ROOT, Source::Frontier);
         let mut accounts = Accounts::default();
         loop {
             let (fuel, progress, kinds) =
                 (self.run.fuel, self.steering.progress(), self.tree.frontier.kinds());
+            let advances = self.steering.advances;
             let hit = self.run_through(next);
+            if self.steering.advances > advances {
+                let parts = sketches(&mut self.run);
+                self.run.sketchbook.learn(parts);
+            }
             if let Some(witness) = hit.and_then(|()| self.confirm()) {
                 return Some(witness);
             }

@@ -4,7 +4,7 @@
 use korma_flatcurry::{Literal, Term};
 
 use super::candidate::Candidate;
-use super::forms::Forms;
+use super::forms::{Forms, strict};
 use super::replay::{Evidence, Replay};
 use crate::typing::TypeId;
 
@@ -134,11 +134,12 @@ fn is_odd(c: char) -> bool {
     !matches!(c, ' '..='~' | '\n')
 }
 
-/// About the length of its text, but an odd character makes it large.
+/// About the length of its text, but what is odd to read makes it large.
 fn size(term: &Term) -> usize {
     let own = match term {
         _ if term.is_dictionary() => return 0,
         Term::Lit(Literal::Char(c)) if is_odd(*c) => SMALL_ENOUGH,
+        Term::Partial(name, _) if *name == strict() => SMALL_ENOUGH,
         Term::Lit(Literal::Char(_)) => 1,
         Term::Constructor(name, _) | Term::Partial(name, _) => name.name.as_str().len() + 2,
         _ => 3,

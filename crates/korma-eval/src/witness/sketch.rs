@@ -5,6 +5,8 @@
 //! depended on: `Comb "apply" [_]`, `"apply"` and `[_]`. The search for `showRule` can then fill a
 //! hole for a pattern in one move, where it would have needed several that each look unpromising.
 
+use std::borrow::Cow;
+
 use korma_flatcurry::QName;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -34,9 +36,13 @@ const MOST_STROKES: usize = 200;
 const MOST_SKETCHES_OF_A_WITNESS: usize = 16;
 const MOST_SKETCHES_OF_A_TYPE: usize = 4;
 
-/// The sketches of a query's leads.
+/// The sketches of a query's leads, and then those of the runs that came nearer to a hint.
 pub(super) struct Sketchbook<'a> {
-    sketches: Vec<&'a Sketch>,
+    sketches: Vec<Cow<'a, Sketch>>,
+    /// How many are the leads'.
+    borrowed: usize,
+    /// Where those of the latest run start.
+    latest: usize,
     fitting: FxHashMap<TypeId, Vec<u32>>,
 }
 
@@ -44,22 +50,37 @@ impl<'a> Sketchbook<'a> {
     pub fn of(leads: &[&'a Lead]) -> Sketchbook<'a> {
         let mut seen = FxHashSet::default();
         let sketches = leads.iter().flat_map(|lead| &lead.sketches);
-        let sketches = sketches.filter(|&sketch| seen.insert(sketch)).collect();
-        Sketchbook { sketches, fitting: FxHashMap::default() }
+        let sketches: Vec<_> =
+            sketches.filter(|&sketch| seen.insert(sketch)).map(Cow::Borrowed).collect();
+        let borrowed = sketches.len();
+        Sketchbook { sketches, borrowed, latest: borrowed, fitting: FxHashMap::default() }
     }
 
-    pub fn get(&self, position: u32) -> &'a Sketch {
-        self.sketches[position as usize]
+    pub fn get(&self, position: u32) -> &Sketch {
+        &self.sketches[position as usize]
     }
 
-    /// The positions of those that fit a type.
+    pub fn learn(&mut self, sketches: Vec<Sketch>) {
+        self.latest = self.sketches.len();
+        self.sketches.extend(sketches.into_iter().map(Cow::Owned));
+    }
+
+    /// The largest part of the latest run that fits a type. What has passed a test may pass it
+    /// again inside another constructor.
+    pub fn model(&self, forms: &mut Forms, ty: TypeId) -> Option<u32> {
+        let mut positions = self.latest..self.sketches.len();
+        positions.find(|&at| fits(forms, ty, &mut self.sketches[at].0.iter())).map(|at| at as u32)
+    }
+
+    /// The positions of those of the leads that fit a type.
     pub fn fitting(&mut self, forms: &mut Forms, ty: TypeId) -> &[u32] {
-        if self.sketches.is_empty() {
+        if self.borrowed == 0 {
             return &[];
         }
         self.fitting.entry(ty).or_insert_with(|| {
-            let fitting =
-                (0..).zip(&self.sketches).filter(|(_, it)| fits(forms, ty, &mut it.0.iter()));
+            let fitting = (0..)
+                .zip(&self.sketches[..self.borrowed])
+                .filter(|(_, it)| fits(forms, ty, &mut it.0.iter()));
             fitting.map(|(position, _)| position).take(MOST_SKETCHES_OF_A_TYPE).collect()
         })
     }

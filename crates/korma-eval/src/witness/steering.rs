@@ -23,7 +23,9 @@ pub(super) struct Steering {
     /// That of the last run which was worked out, or has come nearer to a hint.
     promising_run: u32,
     /// How many branches towards a hint have been reached.
-    advances: usize,
+    pub advances: usize,
+    /// And how many in the tests that guard one.
+    passed_gates: usize,
     /// For a decision on a number, by the move before it, and for a comparison after it: the last
     /// number, the gap that it left, and how many numbers have been derived.
     gaps: FxHashMap<(EdgeId, CodeId), (i64, i64, u32)>,
@@ -56,6 +58,7 @@ impl Steering {
             run: 0,
             promising_run: 0,
             advances: 0,
+            passed_gates: 0,
             gaps,
             first_gaps,
             compared,
@@ -71,7 +74,7 @@ impl Steering {
 
     /// Grows as long as runs come nearer to the hints.
     pub fn progress(&self) -> usize {
-        self.advances + self.obstacles.count()
+        self.advances + self.passed_gates + self.obstacles.count()
     }
 
     /// The most promising move, and whether it is meant to avoid an early end.
@@ -102,6 +105,8 @@ impl Steering {
             match record {
                 Record::NewBranch(branch) => {
                     let is_nearer = self.hints.leads_to_hint(&run.machine.linker, branch);
+                    self.passed_gates +=
+                        usize::from(self.hints.is_in_gate(&run.machine.linker, branch));
                     if is_nearer {
                         (self.advances, self.promising_run) = (self.advances + 1, self.run);
                     }
@@ -140,7 +145,7 @@ impl Steering {
     ) -> Option<()> {
         (comparison.relation == Relation::Equal).then_some(())?;
         let (cell, depth) = cell_of(run, tree, comparison.unknown)?;
-        let text = run.machine.compared_string()?;
+        let text = run.compared_string()?;
         (text.first().map(|&code| i64::from(code)) == Some(comparison.bound)).then_some(())?;
         let offer = Offer { is_relevant: true, ..spelling(run, cell, text) };
         self.added.insert((tree.path[depth].parent, offer.key.value)).then_some(())?;
@@ -152,11 +157,10 @@ impl Steering {
     /// No file has the empty name, so the last strings that were left empty should not be.
     fn suggest_names(&mut self, run: &mut Run, tree: &mut Tree) {
         let string = run.forms.typing.types.string();
-        let is_whole =
-            |hole| run.holes.get(hole).parent.is_none_or(|it| run.holes.get(it).ty != string);
         let longer = |decision: &Decision| {
-            let hole =
-                decision.hole.filter(|&it| run.holes.get(it).ty == string && is_whole(it))?;
+            let hole = decision
+                .hole
+                .filter(|&it| run.holes.get(it).ty == string && !run.holes.is_nested(it))?;
             let taken = &tree[decision.taken?];
             (taken.offer.action == Move::Fill(hole, NIL_FORM)).then_some(())?;
             taken
@@ -181,7 +185,8 @@ impl Steering {
         for branch in branches.chain(case.default).filter(|_| is_own) {
             let fails = matches!(linker.codes[branch as usize], Code::Failed);
             if (fails || !run.machine.trace.has_reached(branch))
-                && self.hints.leads_to_hint(linker, branch)
+                && (self.hints.leads_to_hint(linker, branch)
+                    || self.hints.is_in_gate(linker, branch))
             {
                 obstacles.push(Obstacle::Branch(branch));
             }

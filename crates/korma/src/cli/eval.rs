@@ -11,7 +11,7 @@ use korma_eval::{
     Completion, Console, Failure, Fate, Interpreter, Outcome, Place, Script, Settings, Tally, Why,
     World,
 };
-use korma_flatcurry::{SiteId, Term, is_library};
+use korma_flatcurry::{Program, SiteId, Term, is_library};
 
 use super::arguments::Eval;
 use super::output::{Stream, printable, remark};
@@ -36,10 +36,12 @@ pub(super) fn run(session: &Session, eval: &Eval) -> Result<Status> {
         Report { modules: Vec::new(), diagnostics: locator.diagnostics(&expression.errors(db)) };
     if errors.has_errors() {
         render::report(&errors, &eval.common, Stream::Error)?;
+    }
+    // An error elsewhere in the program leaves out only what rests on it.
+    let program = expression.module.program(db);
+    if errors.has_errors() && program.function(expression.function).is_none() {
         return Ok(Status::Findings);
     }
-
-    let program = expression.module.program(db);
     let call = korma_eval::with_default_instances(&program, &program, expression.function)
         .ok_or_else(|| anyhow!("the type of the expression is ambiguous; give it one with `::`"))?;
     let mut script = Script::from_comment(&eval.expression, &program)
@@ -63,7 +65,7 @@ pub(super) fn run(session: &Session, eval: &Eval) -> Result<Status> {
         shows_every_branch: db.options().every_branch,
         has_value: false,
         failures: Failures::default(),
-        status: Status::Clean,
+        status: if errors.has_errors() { Status::Findings } else { Status::Clean },
     };
     let mut tally = Tally::new(&program, settings.error_fails);
     let mut visit = |outcome: Outcome| {

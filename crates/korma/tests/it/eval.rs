@@ -453,3 +453,11 @@ fn a_qualified_name_leaves_the_implicit_prelude_in_scope() {
         sandbox.run(&["eval", "Main", "Prelude.length [1, 2]"]).expect(0, &["2\n"]);
     }
 }
+
+#[test]
+fn an_error_in_the_module_stops_only_what_rests_on_it() {
+    let sandbox = Sandbox::new("import Missing\nbroken = gone\nwhole = head \"\"\n");
+    let run = sandbox.run(&["eval", "Main", "whole"]).expect(1, &["`Missing`", "Main.curry:3:"]);
+    assert!(run.stderr.ends_with("no value\n"), "{}", run.stderr);
+    assert_eq!(sandbox.run(&["eval", "Main", "broken"]).expect(1, &["`Missing`"]).stdout, "");
+}

@@ -587,3 +587,11 @@ ask handle = hPutStrLn handle \"name?\" >> fmap head (hGetLine handle)";
     let witness = r#"ask (System.IO.Unsafe.unsafePerformIO (connectToCommand "a")) -- after :add System.IO.Unsafe System.IOExts -- given connectToCommand "a" = Handle "\n""#;
     check(&[("Main", main), ("System/IOExts", commands)], &[("ask", witness)]);
 }
+
+#[test]
+fn a_function_argument_evaluates_what_it_is_given() {
+    check_main(
+        "visit :: ([Int] -> Bool) -> [Int] -> Bool\nvisit f xs = f [head xs]",
+        &[("visit", "visit (($!!) (const False)) []")],
+    );
+}
