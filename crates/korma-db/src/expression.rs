@@ -135,13 +135,13 @@ pub(crate) fn parse(
     // Line breaks in place of the module give the expression the spans that it has in the copy.
     match read_expression(&("\n".repeat(appendix.start) + expression)) {
         Ok((expr, variables)) => module.decls.push(definition(expr, &variables)),
-        Err(error) => diagnostics.push(error),
+        Err(error) => diagnostics.push(*error),
     }
     (module, diagnostics)
 }
 
 /// An expression, and the variables that a `where` after it declares as free.
-fn read_expression(text: &str) -> Result<(ast::Expr, Vec<ast::Name>), Diagnostic> {
+fn read_expression(text: &str) -> Result<(ast::Expr, Vec<ast::Name>), Box<Diagnostic>> {
     let error = match korma_syntax::parse_expression(text) {
         Ok(expr) => return Ok((expr, Vec::new())),
         Err(error) => error,
