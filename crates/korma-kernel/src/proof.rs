@@ -316,7 +316,9 @@ impl<'h> Prover<'h> {
         self.inputs(function, &[]);
         let m = &mut self.machine;
         let shape = run::shape_of(m, function);
-        let value = Concrete::of(value, &mut |name| m.code.types.constructor(name))?;
+        let types = &mut m.code.types;
+        let mut constructor = |name| types.constructor(name).filter(|&it| !types.get(it).erased);
+        let value = Concrete::of(value, &mut constructor)?;
         let shapes = &m.store.shapes;
         (!m.is_exhausted())
             .then(|| (shapes.show(shape, &m.code), shapes.contains(shape, &value, &[])))
