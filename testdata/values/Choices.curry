@@ -82,3 +82,11 @@ yieldsClosedGoal = print (half 8)
 
 lacksClosedGoal :: IO ()
 lacksClosedGoal = print (half 7)
+
+sound :: Int -> Int -> Bool
+sound k n | k > 0 = (n `seq` True) ? False
+
+-- The second side is taken for an element that fails, which an unknown element never does.
+lacksForFailingElements :: [Int] -> Int
+lacksForFailingElements ms = if all (sound 1) ns then 0 else head (filter (const False) ns)
+ where ns = map (\m -> head []) ms

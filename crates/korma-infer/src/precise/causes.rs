@@ -11,7 +11,7 @@ use super::runs::Runner;
 use crate::{Cause, Lack, Step};
 
 /// How many causes a call copies from a function of its own module, and from one of another.
-const MOST_OWN_CAUSES: usize = 32;
+const MOST_OWN_CAUSES: usize = 8;
 const MOST_FOREIGN_CAUSES: usize = 4;
 
 /// Which of a callee's causes a call inherits.

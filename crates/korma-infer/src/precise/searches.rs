@@ -17,7 +17,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::{Cause, Lack};
 
 /// How many functions are read to find out whether one guesses.
-const MOST_READ: usize = 300;
+const MOST_READ: usize = 60;
 
 pub struct Searches<'p> {
     program: &'p dyn Program,

@@ -34,7 +34,7 @@ pub fn choose(
 ) -> Outcomes {
     let is_one_enough = m.code.branches == Branches::First
         && !m.activation.mode.takes_all_branches
-        && (is_head_normal(first) || !is_trusted(m, scope));
+        && (is_head_normal(first) || shows_failures(m, scope));
     if !is_one_enough {
         let mut outcomes = m.aside(|m| eval(m, first, scope, demand));
         outcomes.extend(eval(m, second, scope, demand));
@@ -75,7 +75,7 @@ pub fn default_rule(m: &mut Machine, rule: &DefaultRule, scope: Scope, demand: D
             _ => Outcomes::new(),
         }
     });
-    let failed = if is_trusted(m, scope) { start } else { failed };
+    let failed = if shows_failures(m, scope) { failed } else { start };
     outcomes.extend(paths::then(m, failed, |m, _| eval(m, &rule.default, scope, demand)));
     paths::limited(m, outcomes)
 }
@@ -95,9 +95,10 @@ fn try_head(m: &mut Machine, expr: &Rc<Expr>, scope: Scope) -> (Outcomes, Outcom
     (outcomes, worlds.into_iter().map(|world| (world, Value::boolean(true))).collect())
 }
 
-/// Within a trusted call no hit shows where the first side fails, so both sides are taken.
-fn is_trusted(m: &Machine, scope: Scope) -> bool {
-    m.store.heap.frames[scope.frame].origin.trusted
+/// Whether hits show where a first side fails. They do not within a trusted call, nor in an
+/// induction, whose unknown elements stand for ones that may fail. There both sides are taken.
+fn shows_failures(m: &Machine, scope: Scope) -> bool {
+    !m.store.heap.frames[scope.frame].origin.trusted && !m.activation.mode.rechecks
 }
 
 fn is_head_normal(expr: &Expr) -> bool {

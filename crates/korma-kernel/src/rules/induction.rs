@@ -65,7 +65,7 @@ pub fn note_match(m: &mut Machine, scrutinee: Value, matched: Value) {
         let index = m.store.heap.slice(fields).iter().position(|&it| it == cell)?;
         let is_tuple = m.code.types.get(constructor).family().len() == 1;
         let field = Some(u8::try_from(index).ok().filter(|_| is_tuple)?);
-        Some(Returned { field, value: matched, is_early: false, ..*call })
+        Some(Returned { field, value: matched, ..*call })
     });
     field.into_iter().for_each(|field| speculation::note_field(&mut m.store, field));
 }
