@@ -100,7 +100,9 @@ fn natural_if(store: &mut Store, named: Sum, is_list: bool) -> Sum {
 /// Adds ghosts for what the elements of a list are bounded by, so that `filter p [0 .. n]`
 /// still knows of `n`. The calls within the callee inherit them.
 fn add_ambient_ghosts(store: &Store, mut list: CellId, ghosts: &mut Vec<(Ghost, Sum)>) {
-    while let Some(Value::Data(ConstructorId::CONS, fields)) = store.value_of(list) {
+    // What a world has learnt of a recursive `let` may be a cycle.
+    for _ in 0..store.worlds.sizes().table_length {
+        let Some(Value::Data(ConstructorId::CONS, fields)) = store.value_of(list) else { break };
         list = store.heap.slice(fields)[1];
     }
     let open = if let Some(Value::Open(cell, _)) = store.value_of(list) { cell } else { list };
