@@ -11,6 +11,8 @@ use korma_domain::shapes::{
 
 const ROUNDS: u64 = 3_000;
 const VALUES_IN_A_ROUND: usize = 30;
+/// Few enough codes that classes of them overlap.
+const CHARACTERS: std::ops::Range<i64> = 48..64;
 const GHOSTS: [i64; 2] = [2, 0];
 
 trait Domain: Default {
@@ -158,7 +160,11 @@ fn shape(shapes: &mut Shapes, rng: &mut Rng, depth: u32) -> ShapeId {
     let form = match rng.u32(..if depth == 0 { 5 } else { 13 }) {
         0 => return shapes.failing([FailureId(rng.u32(..2))]),
         1 => return if rng.bool() { ShapeId::ANY } else { ShapeId::NEVER },
-        2 | 3 => Form::Any(extent(rng)),
+        2 => Form::Any(extent(rng)),
+        3 => {
+            let low = rng.i64(CHARACTERS);
+            Form::Any(Extent::within(Interval { low, high: low + rng.i64(0..4) }))
+        }
         4 => Form::Float(Floats.element(rng)),
         5..8 => {
             let endless = rng.u32(..3) == 0;
@@ -172,7 +178,11 @@ fn shape(shapes: &mut Shapes, rng: &mut Rng, depth: u32) -> ShapeId {
             let recursive = rng.bool();
             let constructor = ConstructorId(10 + fields + 3 * u32::from(recursive));
             Form::Node(
-                Head::Data { constructor, recursive },
+                Head::Data {
+                    constructor,
+                    recursive,
+                    label: if recursive { 0 } else { rng.u8(..2) },
+                },
                 (0..fields).map(|_| part(rng)).collect(),
             )
         }
@@ -206,6 +216,9 @@ fn value(shapes: &mut Shapes, shape: ShapeId, rng: &mut Rng) -> Concrete {
         return rng.choice(&entry.failures).map_or(Concrete::Never, |&it| Concrete::Fails(it));
     };
     match form {
+        Form::Any(extent) if CHARACTERS.contains(&extent.bound(Base::Zero).low) => {
+            Concrete::Int(rng.i64(CHARACTERS))
+        }
         Form::Any(_) if rng.bool() => Concrete::Int(rng.i64(-5..8)),
         Form::Any(_) => list(shapes, [ShapeId::NEVER; 2], rng),
         Form::Float(range) => Concrete::Float(Floats.value_near(*range, rng)),

@@ -4,6 +4,8 @@ use korma_base::QName;
 use korma_domain::condition::Condition;
 use korma_flatcurry::Program;
 
+use crate::Step;
+
 /// A call has a value if both [`Claim::NoAbort`] and [`Claim::FirstBranch`] hold of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Claim {
@@ -26,9 +28,17 @@ pub struct Proof {
     pub(crate) is_by_running: bool,
 }
 
-/// The best proof of each claim about one function.
+/// A call or a case never fails by itself, whatever its function is given. The call is like one of
+/// a total function then, and the case like a complete one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct SafeSite(pub(crate) Step);
+
+/// The best proof of each claim about one function, and what is proved of its sites.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Contract([Option<Proof>; 3]);
+pub struct Contract {
+    proofs: [Option<Proof>; 3],
+    safe_sites: Vec<SafeSite>,
+}
 
 /// What the kernel needs to know of the functions outside the group that it works on.
 pub trait Environment {
@@ -88,6 +98,12 @@ impl Proof {
     }
 }
 
+impl SafeSite {
+    pub fn function(self) -> QName {
+        self.0.function
+    }
+}
+
 impl Contract {
     /// Takes the word of the paper's method for a function that cannot reach an `error` of the library.
     pub fn by_paper(function: QName) -> Contract {
@@ -96,7 +112,15 @@ impl Contract {
     }
 
     pub fn proof(&self, claim: Claim) -> Option<&Proof> {
-        self.0[claim as usize].as_ref()
+        self.proofs[claim as usize].as_ref()
+    }
+
+    pub fn with_safe_sites(self, safe_sites: Vec<SafeSite>) -> Contract {
+        Contract { safe_sites, ..self }
+    }
+
+    pub(crate) fn safe_sites(&self) -> &[SafeSite] {
+        &self.safe_sites
     }
 
     pub fn always_holds(&self, claim: Claim) -> bool {
@@ -104,7 +128,7 @@ impl Contract {
     }
 
     pub(crate) fn is_about(&self, function: QName) -> bool {
-        self.0.iter().flatten().all(|proof| proof.function == function)
+        self.proofs.iter().flatten().all(|proof| proof.function == function)
     }
 }
 
@@ -113,7 +137,7 @@ impl FromIterator<Proof> for Contract {
         let mut contract = Contract::default();
         for proof in proofs {
             let slot = proof.claim as usize;
-            contract.0[slot] = Some(proof);
+            contract.proofs[slot] = Some(proof);
         }
         contract
     }

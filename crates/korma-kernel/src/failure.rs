@@ -1,6 +1,7 @@
 //! The ways in which an evaluation can fail.
 
 use korma_base::{Literal, QName};
+use korma_domain::shapes::{FunctionId, ShapeId};
 use korma_flatcurry::SiteId;
 
 use crate::Claim;
@@ -45,6 +46,9 @@ pub struct Failure {
     pub only_aborts: bool,
     /// Integers were compared on the way to it, in a function whose worlds are gone.
     pub numeric: bool,
+    /// It is no failure of the program: a reference may get a value of this shape, which its
+    /// invariant lacks.
+    pub(crate) breach: Option<(FunctionId, ShapeId)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -65,7 +69,7 @@ impl Lack {
 impl Failure {
     pub(crate) fn new(source: Source) -> Failure {
         let only_aborts = matches!(source, Source::Callee(_, Claim::NoAbort));
-        Failure { source, escaped: false, only_aborts, numeric: false }
+        Failure { source, escaped: false, only_aborts, numeric: false, breach: None }
     }
 
     /// Whether it may end the whole program, so that no other branch makes up for it.
@@ -84,7 +88,16 @@ impl Failure {
         }
     }
 
+    pub fn is_about_reference(&self) -> bool {
+        self.breach.is_some()
+    }
+
     pub fn is_inherited(&self) -> bool {
-        matches!(self.source, Source::Callee(..))
+        self.callee().is_some()
+    }
+
+    /// The function whose failures it stands for, if it is inherited.
+    pub fn callee(&self) -> Option<QName> {
+        if let Source::Callee(callee, _) = self.source { Some(callee) } else { None }
     }
 }

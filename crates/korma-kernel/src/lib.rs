@@ -33,6 +33,7 @@
 //! | Hit | A world in which a failure may happen |
 //! | Clean | No use of the value fails, so it is evaluated only for precision, and "any value" may stand for it |
 //! | Trusted call | A call of a total function on clean arguments. Nothing within it is a hit |
+//! | Safe site | A call or a case that never fails by itself, as a run has shown in which nothing else can fail |
 //! | Check | To find every failure that any use of a value may meet |
 //! | Escaped | A failure that may happen at a later time, so that no `catch` or search around it stops it |
 //! | Speculation | Evaluation ahead of need. What it shows is kept only if it took no test and had no hit |
@@ -58,7 +59,7 @@ mod store;
 mod trace;
 
 pub use code::{Callee, Code, Constructor, Rule, Sort, Types, stated_condition};
-pub use contract::{Claim, Contract, Environment, Proof, Solver};
+pub use contract::{Claim, Contract, Environment, Proof, SafeSite, Solver};
 pub use failure::{Failure, Lack, Source, Step};
 pub use observe::{Knowledge, PathCondition, PathFact};
 pub use policy::{

@@ -15,7 +15,7 @@ pub trait Policy {
     /// The count of steps starts again from zero.
     fn begin(&self, stage: Stage, view: &View);
 
-    /// Asked at the first step, and again whenever the steps that it has granted are used up.
+    /// Asked at the first step, at the first hit, and whenever the granted steps are used up.
     fn review(&self, view: &View) -> Review;
 
     /// Work begins that only adds precision. Such pieces of work nest. The answer is the precision
@@ -88,6 +88,10 @@ pub struct Sizes {
     pub relations: usize,
     /// How many literals a default branch remembers to have excluded.
     pub excluded_literals: usize,
+    /// A default branch knows its constructors if they are at most this many, or if a run has listed
+    /// at most so many for wider ones.
+    pub narrow_type: usize,
+    pub listed_constructors: usize,
     /// How far back the range of a float is recomputed from its operands.
     pub float_depth: usize,
     /// How many failures of one cell are remembered, rather than found again.
@@ -127,6 +131,10 @@ pub struct Sizes {
     /// How deep types are followed for a condition on all depths, and arguments for a path condition.
     pub type_depth: usize,
     pub place_depth: usize,
+    /// How often an attempt is made again with wider invariants, before it gives up its references.
+    pub reference_rounds: u32,
+    /// By how many of its lists' being empty the values of an abstract type are told apart.
+    pub case_fields: usize,
     /// How many facts a solver is sent, and how many steps a query counts for.
     pub solver_facts: usize,
     pub solver_steps: u64,
@@ -145,6 +153,8 @@ pub struct Precision {
     pub equal_calls: bool,
     /// Before a world fails, its earlier calls are made again and the solver is asked.
     pub refutation: bool,
+    /// The references that a run makes get invariants.
+    pub references: bool,
     /// On how many paths the same code is evaluated before they are merged.
     pub width: u8,
 }
@@ -197,6 +207,8 @@ pub struct Plan {
     pub unfolds: bool,
     /// Note the result, for an equal call later.
     pub remembers: bool,
+    /// See whether a trusted call only rearranges lists, and if so do without a visit.
+    pub rearranges: bool,
 }
 
 /// An answer that needs a trusted call counts as [`Recursion::Follow`] for any other.
@@ -207,6 +219,8 @@ pub enum Recursion {
     AnyValue,
     /// For a trusted call: a summary that ignores the elements of lists.
     Count,
+    /// For a trusted call of a loop: its last turn, on any values of what the turns change.
+    LastTurn,
     /// One summary for any arguments, which are checked apart.
     ForAnyArguments,
     /// Fuse, unroll or summarise.
@@ -236,6 +250,8 @@ pub struct Call<'a> {
     pub callee: &'a Callee<'a>,
     pub(crate) arguments: &'a [CellId],
     pub is_trusted: bool,
+    /// It fails only where its arguments do, since its callee is total or its site is safe.
+    pub is_total: bool,
     /// Its value is needed. If not, only its failures are.
     pub needs_value: bool,
     /// How many frames of top-level functions lead to it.
@@ -278,6 +294,8 @@ pub struct View<'a> {
     pub in_summary: bool,
     /// A search, a `catch` or a choice waits to see which failures stay inside it.
     pub in_capsule: bool,
+    /// The run has a hit that it will keep.
+    pub has_hit: bool,
 }
 
 impl Call<'_> {

@@ -4,13 +4,13 @@ use korma_base::QName;
 use korma_domain::condition::Condition;
 use korma_domain::numbers::{Interval, Unknown};
 use korma_domain::shapes::{Concrete, ConstructorId, FunctionId};
-use korma_flatcurry::{Body, Term, Type};
+use korma_flatcurry::{Body, SiteId, Term, Type};
 
-use crate::rules::{Machine, condition, run};
+use crate::rules::{Machine, condition, references, run};
 use crate::store::CellList;
 use crate::{
-    Claim, Code, Contract, Environment, Failure, Hit, PathCondition, Policy, Proof, Stage, Step,
-    Types, World, observe,
+    Claim, Code, Contract, Environment, Failure, Hit, PathCondition, Policy, Proof, SafeSite,
+    Stage, Step, Types, World, observe,
 };
 
 /// Proves claims about the functions of one group. Its summaries serve all its attempts.
@@ -113,6 +113,10 @@ impl<'h> Prover<'h> {
         &self.machine.code
     }
 
+    pub fn branches(&self) -> Branches {
+        self.machine.code.branches
+    }
+
     pub fn types(&mut self) -> &mut Types<'h> {
         &mut self.machine.code.types
     }
@@ -142,11 +146,52 @@ impl<'h> Prover<'h> {
 
     /// `assumed` are tests on all elements or all depths of arguments.
     pub fn attempt(&mut self, function: FunctionId, assumed: &[Condition]) -> Attempt<'h> {
-        let inputs = self.inputs(function, assumed);
-        let hits = run::function(&mut self.machine, function, &inputs.cells);
-        let (is_complete, has_met_capsule) =
-            (!self.machine.is_exhausted(), self.machine.has_met_capsule);
-        Attempt { inputs, assumed: assumed.to_vec(), hits, is_complete, has_met_capsule }
+        let mut round = 0;
+        loop {
+            let inputs = self.inputs(function, assumed);
+            let m = &mut self.machine;
+            references::follow(m, round);
+            let hits = run::function(m, function, &inputs.cells);
+            if !references::widen(m, &hits) {
+                let (is_complete, has_met_capsule) = (!m.is_exhausted(), m.has_met_capsule);
+                return Attempt {
+                    inputs,
+                    assumed: assumed.to_vec(),
+                    hits,
+                    is_complete,
+                    has_met_capsule,
+                };
+            }
+            round += 1;
+        }
+    }
+
+    /// A run in which only one call or case of the function can fail. It evaluates little more than
+    /// the guards on the way there, and so reaches sites that a run of the whole function cannot.
+    /// If the site is not shown to be safe, the hits so far are returned.
+    pub fn attempt_site(
+        &mut self,
+        function: FunctionId,
+        site: SiteId,
+    ) -> Result<SafeSite, Vec<Hit>> {
+        let rule = (self.branches() == Branches::All)
+            .then(|| self.machine.code.rule_for_site(function, site));
+        let rule = rule.flatten().filter(|rule| !rule.body.inert).ok_or_else(Vec::new)?;
+        let inputs = self.inputs(function, &[]);
+        let m = &mut self.machine;
+        let hits = run::rule(m, function, &rule, &inputs.cells);
+        // A failure that a capsule stops is still one, to a choice that waits for it.
+        if !hits.is_empty() || m.is_exhausted() || m.has_met_capsule {
+            return Err(hits);
+        }
+        Ok(SafeSite(Step { function: m.code.callee(function).name, site }))
+    }
+
+    /// Lets later attempts build on safe sites. They make their summaries anew.
+    pub fn trust(&mut self, sites: &[SafeSite]) {
+        if sites.iter().filter(|&&site| self.machine.code.trust(site)).count() > 0 {
+            self.machine.forget_summaries();
+        }
     }
 
     /// `None` if the function has no stated condition.

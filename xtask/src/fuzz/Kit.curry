@@ -1,6 +1,6 @@
 -- What every generated program imports.
 module Kit
-  ( module Kit, module Control.Monad, module Control.Search.AllValues
+  ( module Kit, module Line, module Control.Monad, module Control.Search.AllValues
   , module Control.Search.SetFunctions, module Control.Search.Unsafe, module Data.Char
   , module Data.Either, module Data.Function, module Data.IORef, module Data.List
   , module Data.Maybe, module System.IO.Unsafe
@@ -17,6 +17,7 @@ import Data.Function
 import Data.IORef
 import Data.List
 import Data.Maybe
+import Line
 import System.IO.Unsafe (spawnConstraint, unsafePerformIO)
 
 data Color = Red | Green | Blue
@@ -140,3 +141,26 @@ height (Fork left right) = 1 + max (height left) (height right)
 links :: Chain a -> [a]
 links (End x) = [x]
 links (Link x rest) = x : links rest
+
+-- The second drops one of two equal elements.
+mergeSort, lossySort :: (a -> a -> Bool) -> [a] -> [a]
+mergeSort le xs = mergeAll le (singles xs)
+lossySort le xs = mergeAllOnce le (singles xs)
+
+singles :: [a] -> [[a]]
+singles [] = []
+singles (x:xs) = [x] : singles xs
+
+mergeAll, mergeAllOnce :: (a -> a -> Bool) -> [[a]] -> [a]
+mergeAll _ [] = []
+mergeAll le (xs:xss) = mergeTwo le xs (mergeAll le xss)
+mergeAllOnce _ [] = []
+mergeAllOnce le (xs:xss) = mergeOnce le xs (mergeAllOnce le xss)
+
+mergeTwo, mergeOnce :: (a -> a -> Bool) -> [a] -> [a] -> [a]
+mergeTwo _ [] ys = ys
+mergeTwo _ (x:xs) [] = x : xs
+mergeTwo le (x:xs) (y:ys) = if le x y then x : mergeTwo le xs (y:ys) else y : mergeTwo le (x:xs) ys
+mergeOnce _ [] ys = ys
+mergeOnce _ (x:xs) [] = x : xs
+mergeOnce le (x:xs) (y:ys) = x : mergeOnce le xs (if le x y == le y x then ys else y:ys)

@@ -22,6 +22,8 @@ use crate::soundness::{Claims, Refutation, Refuter};
 
 /// Far more than the search for a witness takes.
 const STEPS_FOR_A_WITNESS: u64 = 5_000_000;
+/// That of the abstract type in `Line.curry`, which no pattern can name.
+const HIDDEN_CONSTRUCTOR: &str = "Line ";
 
 #[derive(Default)]
 pub struct Echo(Vec<Entry>);
@@ -60,6 +62,7 @@ impl Echo {
             && claims.function.origin == Origin::TopLevel
             && claims.function.dictionary_count() == 0
             && !text.contains(" matches a rule")
+            && !text.contains(HIDDEN_CONSTRUCTOR)
         {
             let truth = |it: &Vec<Term>| Some((it.clone(), condition.holds(it)?));
             let expectation = Expectation::Condition(samples.iter().filter_map(truth).collect());
@@ -106,7 +109,9 @@ impl Echo {
         }
         let rule =
             format!("{parameters}= case {measure}({call}) of {{ {branch} -> failed; _ -> () }}");
-        self.add("trap", rule, Expectation::Trap(given));
+        if !rule.contains(HIDDEN_CONSTRUCTOR) {
+            self.add("trap", rule, Expectation::Trap(given));
+        }
     }
 
     pub fn examine(

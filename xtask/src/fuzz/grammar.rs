@@ -29,9 +29,10 @@ use anyhow::{Context, Result, bail};
 
 use super::ty::Ty;
 
-const FILES: [&str; 4] = [
+const FILES: [&str; 5] = [
     include_str!("grammar/core.txt"),
     include_str!("grammar/guards.txt"),
+    include_str!("grammar/invariants.txt"),
     include_str!("grammar/library.txt"),
     include_str!("grammar/values.txt"),
 ];

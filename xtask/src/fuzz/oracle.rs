@@ -17,7 +17,8 @@ use super::echo::Echo;
 use super::programs::Tally;
 use crate::soundness::{Claims, Effort, Papers, Refuter};
 
-const KIT: &str = include_str!("Kit.curry");
+const KIT: [(&str, &str); 2] =
+    [("Kit.curry", include_str!("Kit.curry")), ("Line.curry", include_str!("Line.curry"))];
 pub const EFFORT: Effort = Effort { search_steps: 3_000, samples: 6, steps_for_a_call: 2_000 };
 /// For one program in this many, the whole of `korma check` runs, with witnesses and warnings.
 const FULL_CHECKS: u32 = 4;
@@ -77,12 +78,18 @@ impl Oracle {
         options.random_policy = setting.random_policy;
         options.threads = Some(NonZeroUsize::MIN);
         let mut db = Database::new(options)?;
-        db.set_file(Path::new("Kit.curry"), KIT.as_bytes());
+        for (name, text) in KIT {
+            db.set_file(Path::new(name), text.as_bytes());
+        }
         Ok(Oracle { db, papers: Papers::default() })
     }
 
     pub fn examine(&mut self, text: &str, seed: u64, tally: &mut Tally) -> Result<(), Bug> {
-        let with_files = |bug: Bug| bug.with_file("Main.curry", text).with_file("Kit.curry", KIT);
+        let with_files = |bug: Bug| {
+            KIT.iter().fold(bug.with_file("Main.curry", text), |bug, (name, text)| {
+                bug.with_file(name, text)
+            })
+        };
         let mut rng = Rng::with_seed(seed);
         let echo = Bug::unless_panicking(|| self.examine_main(text, &mut rng, tally));
         let echo = echo.map_err(with_files)?;

@@ -75,6 +75,7 @@ impl Display for Extent {
         parts.extend(
             (self.nonzero && self.bound(Base::Zero).contains(0)).then(|| "/= 0".to_owned()),
         );
+        parts.extend((!self.gaps.is_empty()).then(|| self.gaps.to_string()));
         parts.extend(self.unequal_to.map(|ghost| format!("/= {ghost}")));
         parts.extend(self.of_spine.then(|| "of spine".to_owned()));
         write!(f, "<{}>", parts.join(", "))

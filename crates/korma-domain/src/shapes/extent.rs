@@ -6,7 +6,7 @@
 
 use smallvec::SmallVec;
 
-use crate::numbers::{Interval, Sum};
+use crate::numbers::{Gaps, Interval, Sum};
 
 /// The measure of an argument, or of a part that the argument has only once.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -25,6 +25,7 @@ pub struct Extent {
     /// Bounds on `measure - base`, in the order of the bases.
     pub bounds: SmallVec<[(Base, Interval); 1]>,
     pub nonzero: bool,
+    pub gaps: Gaps,
     /// The measure differs from this one, as each character does from a separator that is not there.
     pub unequal_to: Option<Ghost>,
     /// The value may be a list whose spine is not all there. A lower bound then says where `[]`
@@ -115,10 +116,21 @@ impl Extent {
         merged
     }
 
+    /// For values that may be characters.
+    pub(super) fn merge_with_gaps(&self, next: &Extent, how: Merge) -> Extent {
+        let merged = self.merge(next, how);
+        let (own, other) = (self.bound(Base::Zero), next.bound(Base::Zero));
+        if merged.of_spine || merged.bound(Base::Zero) != own.hull(other) {
+            return merged;
+        }
+        Extent { gaps: Gaps::of_union([(own, self.gaps), (other, next.gaps)]), ..merged }
+    }
+
     fn merge_flags(&self, next: &Extent) -> Extent {
         Extent {
             bounds: SmallVec::new(),
             nonzero: self.nonzero && next.nonzero,
+            gaps: Gaps::default(),
             unequal_to: self.unequal_to.filter(|_| self.unequal_to == next.unequal_to),
             of_spine: self.of_spine || next.of_spine,
         }

@@ -17,7 +17,7 @@ impl Shapes {
             return known;
         }
         let folded = self.map_forms(id, |shapes, form| match form {
-            Form::Node(Head::Data { constructor, recursive: true }, _) => {
+            Form::Node(Head::Data { constructor, recursive: true, .. }, _) => {
                 let mut rules = ShapeId::NEVER;
                 shapes.add_to_rules(form, &mut rules);
                 Form::Folded { constructors: vec![*constructor], rules }
@@ -73,7 +73,7 @@ impl Shapes {
             ShapeId::ANY | ShapeId::NEVER => part,
             _ => self.map_forms(part, |shapes, form| shapes.add_to_rules(form, rules)),
         });
-        let Form::Node(Head::Data { constructor, recursive: true }, _) = form else {
+        let Form::Node(Head::Data { constructor, recursive: true, .. }, _) = form else {
             return form.map_extent(Extent::without_ghosts);
         };
         let rule = self.of(form);

@@ -48,6 +48,9 @@ pub enum Head {
     Data {
         constructor: ConstructorId,
         recursive: bool,
+        /// Nodes of one constructor are joined only if they have the same label, which means nothing
+        /// else. So a shape can say that one list is empty only if another is.
+        label: u8,
     },
     /// A constructor that lacks arguments.
     Builder(ConstructorId),
@@ -82,10 +85,13 @@ impl ConstructorId {
 }
 
 impl Head {
-    /// The head without what may change as more is proved.
+    /// The head without its label, and without what may change as more is proved.
     pub fn position_key(self) -> Head {
         match self {
             Head::Closure { function, .. } => Head::Closure { function, total: false },
+            Head::Data { constructor, recursive, .. } => {
+                Head::Data { constructor, recursive, label: 0 }
+            }
             other => other,
         }
     }
@@ -149,6 +155,11 @@ impl Form {
             Form::Node(Head::Data { constructor, .. }, _) => Some(*constructor),
             _ => None,
         }
+    }
+
+    /// Whether both are data, and a match can tell them apart.
+    pub fn has_other_constructor_than(&self, other: &Form) -> bool {
+        self.constructor().zip(other.constructor()).is_some_and(|(own, other)| own != other)
     }
 
     pub fn function(&self) -> Option<FunctionId> {

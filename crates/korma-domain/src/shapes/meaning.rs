@@ -143,6 +143,7 @@ impl Membership<'_> {
             difference <= interval.high && (!is_whole || difference >= interval.low)
         };
         let is_excluded = (extent.nonzero && !extent.of_spine && measure == 0)
+            || extent.gaps.cover(crate::numbers::Interval::point(measure))
             || extent.unequal_to.is_some_and(|other| ghost(other) == measure);
         extent.bounds.iter().all(is_within) && !(is_whole && is_excluded)
     }

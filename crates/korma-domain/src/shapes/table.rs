@@ -173,7 +173,7 @@ impl Shapes {
 
     fn merge_forms(&mut self, old: &Form, next: &Form, how: Merge) -> Form {
         match (old, next) {
-            (Form::Any(a), Form::Any(b)) => Form::Any(a.merge(b, how)),
+            (Form::Any(a), Form::Any(b)) => Form::Any(a.merge_with_gaps(b, how)),
             (Form::Float(a), Form::Float(b)) if how == Merge::Join => Form::Float(a.hull(*b)),
             (Form::Float(a), Form::Float(b)) => Form::Float(a.widen(*b)),
             (Form::List(a), Form::List(b)) => Form::List(List {

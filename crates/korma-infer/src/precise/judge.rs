@@ -9,7 +9,7 @@ use super::conditions::{self, Logic};
 use super::policy::{Effort, Prospect};
 use super::runs::{Run, Runner};
 use super::searches::Searches;
-use super::{Finding, Host, Ran, Stated, causes};
+use super::{Finding, Host, Ran, Stated, causes, sites};
 use crate::{Cause, Condition, Judgement, Lack, Step, Value, ValueJudgement, Verdict};
 
 /// A function whose failures all lie so many calls down is judged by its finding alone.
@@ -37,23 +37,34 @@ impl<'h> Judge<'h> {
         if group.len() == 1 {
             return vec![None];
         }
+        let mut safe = Vec::new();
         let settled = |&name: &QName| {
             let function = self.all.prover.function(name);
             self.all.turn_to(function);
             let finding = self.by_paper(name).or_else(|| {
                 let run = self.all.run(function, Effort::Quick, &[]);
-                self.without_hits(&run)
+                let finding = self.without_hits(&run);
+                safe.extend(
+                    (finding.is_none() && self.all.policy.is_large_group)
+                        .then(|| sites::survey(&mut self.all, &run).safe)
+                        .into_iter()
+                        .flatten(),
+                );
+                finding
             })?;
             self.all.prover.rely_on(function, &finding.contract);
             Some(finding)
         };
         let findings = group.iter().map(settled).collect();
+        self.all.trust(&safe);
         self.all.prover.reread_group();
         findings
     }
 
     pub fn finding(&mut self, name: QName) -> Finding {
-        let finding = self.by_paper(name).unwrap_or_else(|| self.by_kernel(name));
+        let mut finding = self.by_paper(name).unwrap_or_else(|| self.by_kernel(name));
+        let own = self.all.safe_sites.iter().copied().filter(|site| site.function() == name);
+        finding.contract = finding.contract.with_safe_sites(own.collect());
         for runner in [&mut self.all, &mut self.first] {
             if let Some(function) = runner.prover.code().known(name) {
                 runner.prover.rely_on(function, &finding.contract);
@@ -77,6 +88,7 @@ impl<'h> Judge<'h> {
     fn by_kernel(&mut self, name: QName) -> Finding {
         let function = self.all.prover.function(name);
         self.all.turn_to(function);
+
         let mut run = self.all.best_run(function);
         if let Some(finding) = self.without_hits(&run) {
             return finding;
@@ -160,6 +172,7 @@ impl<'h> Judge<'h> {
 
     fn on_first_branch(&mut self, name: QName, known: Option<&Proof>) -> Conclusion {
         let function = self.first.prover.function(name);
+        self.first.prover.trust(&self.all.safe_sites);
         self.first.turn_to(function);
         let mut run = self.first.best_run(function);
         Conclusion::of_run(&mut self.first, &mut run, Claim::FirstBranch, known)

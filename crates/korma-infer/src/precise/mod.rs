@@ -12,6 +12,7 @@ mod judge;
 mod policy;
 mod runs;
 mod searches;
+mod sites;
 
 use std::collections::BTreeSet;
 

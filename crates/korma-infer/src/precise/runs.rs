@@ -3,17 +3,16 @@
 use korma_base::prelude;
 use korma_domain::shapes::FunctionId;
 use korma_flatcurry::Origin;
-use korma_kernel::{Attempt, Claim, Hit, Lack, Prover, Source, StatedTruth};
+use korma_kernel::{Attempt, Branches, Claim, Hit, Lack, Prover, SafeSite, Source, StatedTruth};
 
 use super::Finding;
 use super::conditions::is_decided_by_inputs;
 use super::policy::{Allowance, Effort, Outlook, Standard, is_beyond};
+use super::sites::{self, Survey};
 use crate::{Condition, Verdict};
 
 /// A run that took fewer steps is repeated with relations, though no integer asks for them.
 const CHEAP_RUN: u64 = 1_500;
-/// A cheap run with so many failures of its own probably has false ones among them.
-const MANY_FAILURES: usize = 4;
 /// Each run that exhausts its budget halves that of the group's later runs, down to this.
 const LEAST_BUDGET: u64 = 500;
 
@@ -28,6 +27,8 @@ pub struct Runner<'h> {
     /// How much of the group's code had been read when the present function's turn came.
     size_before: usize,
     is_relational: bool,
+    /// Those of the group.
+    pub safe_sites: Vec<SafeSite>,
 }
 
 /// An attempt, and the effort that it was made with.
@@ -37,6 +38,7 @@ pub struct Run<'h> {
     effort: Effort,
     is_relational: bool,
     was_hasty: bool,
+    outlook: Outlook,
     /// Its failures depend on how integers compare.
     pub is_numeric: bool,
 }
@@ -53,7 +55,15 @@ impl Run<'_> {
 
 impl<'h> Runner<'h> {
     pub fn new(prover: Prover<'h>, policy: &'h Standard<'h>) -> Runner<'h> {
-        Runner { prover, policy, exhaustions: 0, hardest: 0, size_before: 0, is_relational: true }
+        Runner {
+            prover,
+            policy,
+            exhaustions: 0,
+            hardest: 0,
+            size_before: 0,
+            is_relational: true,
+            safe_sites: Vec::new(),
+        }
     }
 
     /// The next runs are about this function.
@@ -68,7 +78,16 @@ impl<'h> Runner<'h> {
     /// Only what the user wrote gets a thorough run: the rest is judged again where it is used.
     /// If every run is given up, a coarse one still names each call that may fail.
     pub fn best_run(&mut self, function: FunctionId) -> Run<'h> {
-        let quick = self.run(function, Effort::Quick, &[]);
+        let mut quick = self.run(function, Effort::Quick, &[]);
+        let mut survey = Survey::default();
+        // Those of a large group have been surveyed together, so that they can share summaries.
+        if !self.policy.is_large_group && self.prover.branches() == Branches::All {
+            survey = sites::survey(self, &quick);
+            if !survey.safe.is_empty() {
+                self.trust(&survey.safe);
+                quick = self.run(function, Effort::Quick, &[]);
+            }
+        }
         let hits = quick.attempt.hits();
         let is_hopeless = hits.iter().any(|hit| self.is_hopeless(&quick, hit));
         let is_inherited =
@@ -78,9 +97,22 @@ impl<'h> Runner<'h> {
         let best = if is_final || !self.is_written(function) {
             quick
         } else {
-            self.improve(quick, is_hopeless)
+            let outlook = match () {
+                _ if is_hopeless => Outlook::Hopeless,
+                _ if survey.has_lasting_hit => Outlook::Fails,
+                _ => Outlook::AskHost(
+                    quick.name(self),
+                    hits.iter().flat_map(|hit| self.steps_of(hit)).collect(),
+                ),
+            };
+            self.improve(quick, outlook)
         };
         if best.attempt.is_complete() { best } else { self.run(function, Effort::Coarse, &[]) }
+    }
+
+    pub fn trust(&mut self, sites: &[SafeSite]) {
+        self.prover.trust(sites);
+        self.safe_sites.extend(sites);
     }
 
     /// The run again, unless its worlds are still there.
@@ -88,7 +120,9 @@ impl<'h> Runner<'h> {
         if !self.prover.is_latest(run.attempt.inputs()) {
             let (hardest, is_relational) = (self.hardest, run.is_relational);
             self.is_relational = is_relational;
+            self.policy.budget().outlook = run.outlook.clone();
             *run = self.run(run.function, run.effort, &[]);
+            self.policy.budget().outlook = Outlook::MayBeTotal;
             self.hardest = hardest;
         }
     }
@@ -103,7 +137,15 @@ impl<'h> Runner<'h> {
         let needed = if was_hasty && effort == Effort::Thorough { effort.limit() / 2 } else { 0 };
         self.hardest = self.hardest.max(self.prover.steps()).max(needed);
         let is_numeric = attempt.hits().iter().any(|hit| self.is_numeric(hit));
-        Run { function, attempt, effort, is_relational: self.is_relational, was_hasty, is_numeric }
+        Run {
+            function,
+            attempt,
+            effort,
+            is_relational: self.is_relational,
+            was_hasty,
+            outlook: self.policy.budget().outlook.clone(),
+            is_numeric,
+        }
     }
 
     pub fn attempt_stated(&mut self, function: FunctionId) -> Option<StatedTruth<'h>> {
@@ -158,16 +200,9 @@ impl<'h> Runner<'h> {
         !run.attempt.has_met_capsule() && self.failing(names.chain([callee])).any(is_unvisited)
     }
 
-    fn improve(&mut self, quick: Run<'h>, is_hopeless: bool) -> Run<'h> {
+    fn improve(&mut self, quick: Run<'h>, outlook: Outlook) -> Run<'h> {
         let (function, hits) = (quick.function, quick.attempt.hits());
-        let suspects = hits.iter().flat_map(|hit| self.steps_of(hit)).collect();
-        let name = self.prover.code().callee(function).name;
-        let is_doubtful = self.prover.steps() < CHEAP_RUN && own_calls(hits) >= MANY_FAILURES;
-        self.policy.budget().outlook = match () {
-            _ if is_hopeless => Outlook::Fails,
-            _ if is_doubtful => Outlook::MayBeTotal,
-            _ => Outlook::AskHost(name, suspects),
-        };
+        self.policy.budget().outlook = outlook;
         let thorough = self.thorough_run(function, quick.is_numeric);
         self.policy.budget().outlook = Outlook::MayBeTotal;
         let is_better = !thorough.was_hasty || distinct(thorough.attempt.hits()) <= distinct(hits);
@@ -193,7 +228,8 @@ impl<'h> Runner<'h> {
         };
         let is_cheap = steps < CHEAP_RUN && run.attempt.hits().iter().any(&mut may_gain);
         let is_affordable =
-            !matches!(self.policy.budget().outlook, Outlook::Fails) || steps < 2 * CHEAP_RUN;
+            !matches!(self.policy.budget().outlook, Outlook::Fails | Outlook::Hopeless)
+                || steps < 2 * CHEAP_RUN;
         if run.has_no_hit() || run.was_hasty || !((is_numeric && is_affordable) || is_cheap) {
             return run;
         }
@@ -208,7 +244,7 @@ impl<'h> Runner<'h> {
     }
 
     /// Whether relations between integers and lengths may exclude a hit of the latest run.
-    fn is_numeric(&self, hit: &Hit) -> bool {
+    pub fn is_numeric(&self, hit: &Hit) -> bool {
         self.prover.is_numeric(hit)
             || match &self.prover.failure(hit).source {
                 Source::Site(_, lack) => {
@@ -235,13 +271,13 @@ impl<'h> Runner<'h> {
     }
 
     /// Whether the function itself calls `read`, which a thorough run may see to get digits.
-    fn is_own_read(&self, hit: &Hit) -> bool {
+    pub fn is_own_read(&self, hit: &Hit) -> bool {
         matches!(self.prover.failure(hit).source, Source::Callee(callee, _) if callee == prelude!("read"))
             && hit.trace.steps.len() <= 2
     }
 
     /// Whether a function without a condition has the same failure by itself.
-    fn is_fault_of_callee(&self, hit: &Hit) -> bool {
+    pub fn is_fault_of_callee(&self, hit: &Hit) -> bool {
         let callees = self.failing(hit.trace.steps.iter().map(|step| step.function));
         callees
             .flat_map(|it| &it.1.judgement.causes)
@@ -259,15 +295,6 @@ impl<'h> Runner<'h> {
             (finding.judgement.verdict == Verdict::Failing).then_some((function, finding))
         })
     }
-}
-
-/// From how many places in the function's own code some hits are reached.
-fn own_calls(hits: &[Hit]) -> usize {
-    let places = hits.iter().filter_map(|hit| {
-        let steps = &hit.trace.steps;
-        steps.iter().take_while(|step| step.function == steps[0].function).last()
-    });
-    places.collect::<rustc_hash::FxHashSet<_>>().len()
 }
 
 /// How many different failures there are among some hits.

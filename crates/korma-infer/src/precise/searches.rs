@@ -50,12 +50,16 @@ impl<'p> Searches<'p> {
         // `c &> e` is a guard of the rule that uses it.
         let is_guard = chain.len() > 1 && [prelude!("&>"), prelude!("doSolve")].contains(&last);
         let chain = &chain[..chain.len() - usize::from(is_guard)];
-        let mut guessed: Vec<bool> = Vec::new();
+
         if chain.last().is_some_and(|step| is_library(step.function.module))
             && !is_library(chain[0].function.module)
         {
             return false;
         }
+        if !chain.iter().any(|step| self.is_guessing(step.function)) {
+            return false;
+        }
+        let mut guessed: Vec<bool> = Vec::new();
         for (index, step) in chain.iter().enumerate() {
             let Some(spot) = self.spot(step.function, step.site, &guessed) else { continue };
             guessed = match chain.get(index + 1) {

@@ -17,12 +17,16 @@ pub struct Rule {
     pub(crate) body: Rc<Expr>,
     pub size: usize,
     pub calls_itself: bool,
+    /// It calls itself for nothing but its whole result.
+    pub has_only_tail_calls: bool,
     /// It names no function but primitives, so it can lead to no recursion of its own.
     pub is_leaf: bool,
     /// The parameter that it matches before it does anything else.
     pub strict: Option<usize>,
     /// The parameters that it matches anywhere.
     pub matched: Vec<usize>,
+    /// For a loop, which calls itself for its whole result: the parameters that a turn may change.
+    pub changing: Option<Vec<usize>>,
 }
 
 pub(crate) struct Expr {
@@ -31,6 +35,10 @@ pub(crate) struct Expr {
     pub inert: bool,
     /// A bit for each variable in it; see [`Expr::bit`].
     pub uses: u64,
+    /// It is a call or a case that is taken never to fail by itself; see [`Sites`](super::Sites).
+    pub is_safe: bool,
+    /// It is the call that starts the next turn of a loop.
+    pub starts_turn: bool,
 }
 
 pub(crate) enum Kind {
@@ -128,6 +136,13 @@ impl Case {
             Pattern::Literal(_) => None,
         };
         self.branches.binary_search_by_key(&Some(constructor), number).ok()
+    }
+
+    pub fn constructors(&self) -> impl Iterator<Item = ConstructorId> {
+        self.branches.iter().filter_map(|branch| match branch.0 {
+            Pattern::Constructor(constructor, _) => Some(constructor),
+            Pattern::Literal(_) => None,
+        })
     }
 
     pub fn literals(&self) -> impl Iterator<Item = (usize, &Literal)> {

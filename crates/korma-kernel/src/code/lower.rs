@@ -5,15 +5,25 @@ use std::rc::Rc;
 
 use korma_base::{components, prelude};
 use korma_domain::shapes::{FunctionId, Head};
-use korma_flatcurry::{self as flat, CombKind, Primitive, Var};
+use korma_flatcurry::{self as flat, CombKind, Primitive, SiteId, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::expr::Text;
 use super::{
-    Case, Code, Cover, DefaultRule, Expr, Holds, Kind, Knot, Pattern, Rule, Sort, choice,
+    Case, Code, Cover, DefaultRule, Expr, Holds, Kind, Knot, Pattern, Rule, Sort, choice, loops,
     unification,
 };
-use crate::Branches;
+use crate::{Branches, Step};
+
+/// Which calls and cases of a rule are taken never to fail by themselves.
+#[derive(Clone, Copy)]
+pub enum Sites {
+    /// Those of which that has been proved.
+    Proved,
+    /// All others, to see whether this one can fail. Where another fails, the run ends, just as if
+    /// it had not returned.
+    AllBut(SiteId),
+}
 
 pub fn rule(
     code: &mut Code,
@@ -21,13 +31,17 @@ pub fn rule(
     function: &flat::Function,
     parameters: &[Var],
     body: &flat::Expr,
+    sites: Sites,
 ) -> Rule {
+    let (turns, changing) = loops::turns(function, parameters, body).unzip();
     let mut lowering = Lowering {
+        sites,
+        turns: turns.into_iter().flatten().map(std::ptr::from_ref).collect(),
         rejects: !code.error_fails && function.rejects_arguments(),
         code,
         function: id,
         size: 0,
-        calls_itself: false,
+        own_calls: 0,
         is_leaf: true,
         matched: Vec::new(),
         unbound: Vec::new(),
@@ -49,9 +63,11 @@ pub fn rule(
         strict: first_matched(&body).as_ref().and_then(position),
         body,
         size: lowering.size,
-        calls_itself: lowering.calls_itself,
+        calls_itself: lowering.own_calls > 0,
+        has_only_tail_calls: lowering.own_calls == lowering.turns.len(),
         is_leaf: lowering.is_leaf,
         matched,
+        changing,
     }
 }
 
@@ -69,8 +85,10 @@ fn first_matched(expr: &Expr) -> Option<Var> {
 struct Lowering<'c, 'h> {
     code: &'c mut Code<'h>,
     function: FunctionId,
+    sites: Sites,
+    turns: FxHashSet<*const flat::Comb>,
     size: usize,
-    calls_itself: bool,
+    own_calls: usize,
     is_leaf: bool,
     matched: Vec<Var>,
     /// Its calls of `error` are the library's, for a bad argument.
@@ -101,9 +119,24 @@ impl Lowering<'_, '_> {
             flat::Expr::Case(case) => self.case(case),
         };
         let mut uses = if let Kind::Var(var) = kind { Expr::bit(var) } else { 0 };
-        let mut inert = inert;
+        let is_safe = !inert && self.is_safe(&kind);
+        let starts_turn = matches!(expr, flat::Expr::Comb(call) if self.turns.contains(&std::ptr::from_ref(call)));
+        let mut inert = inert || is_safe;
         kind.for_each_child(|child| (inert, uses) = (inert && child.inert, uses | child.uses));
-        Rc::new(Expr { kind, inert, uses })
+        Rc::new(Expr { kind, inert, uses, is_safe, starts_turn })
+    }
+
+    fn is_safe(&self, kind: &Kind) -> bool {
+        let (Kind::Build(.., site) | Kind::Case(Case { failure_site: site, .. })) = *kind else {
+            return false;
+        };
+        match self.sites {
+            Sites::AllBut(suspect) => site != suspect,
+            Sites::Proved => {
+                let function = self.code.callee(self.function).name;
+                self.code.safe_sites.contains(&Step { function, site })
+            }
+        }
     }
 
     fn all(&mut self, exprs: &[flat::Expr]) -> Vec<Rc<Expr>> {
@@ -141,7 +174,7 @@ impl Lowering<'_, '_> {
                 return self.choice(left, right);
             }
         }
-        self.calls_itself |= function == self.function;
+        self.own_calls += usize::from(function == self.function);
         self.is_leaf &= callee.primitive.is_some();
         (Kind::Build(self.code.head(function), self.all(&comb.arguments), comb.site), callee.total)
     }

@@ -3,7 +3,9 @@
 mod choice;
 mod expr;
 mod forward;
+mod loops;
 mod lower;
+mod permutation;
 mod stated;
 mod types;
 mod unification;
@@ -12,16 +14,17 @@ use std::rc::Rc;
 
 use korma_base::{QName, Symbol, prelude, sym};
 use korma_domain::shapes::{ConstructorId, FunctionId, Head, Names};
-use korma_flatcurry::{Body, Effect, Function, Origin, Partiality, Primitive, Program};
+use korma_flatcurry::{Body, Effect, Function, Origin, Partiality, Primitive, Program, SiteId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use expr::Rule;
 pub(crate) use expr::{Case, Cover, DefaultRule, Expr, Holds, Kind, Knot, Pattern};
+use lower::Sites;
 pub(crate) use stated::StatedCall;
 pub use stated::stated_condition;
 pub use types::{Constructor, Sort, Types};
 
-use crate::{Branches, Claim, Contract, Environment};
+use crate::{Branches, Claim, Contract, Environment, SafeSite, Step};
 use forward::{Forward, forward};
 
 #[derive(Clone, Copy)]
@@ -46,6 +49,8 @@ pub struct Callee<'h> {
     pub instance: bool,
     /// It is `error`, as the library calls it for a bad argument.
     pub(crate) rejects: bool,
+    /// It stands for the references that one call of `newIORef` makes.
+    pub(crate) is_reference: bool,
 }
 
 pub struct Code<'h> {
@@ -58,6 +63,9 @@ pub struct Code<'h> {
     callees: Vec<(Callee<'h>, Option<Rc<Rule>>)>,
     numbers: FxHashMap<QName, FunctionId>,
     rejection: Option<FunctionId>,
+    /// The calls and cases that have been proved never to fail by themselves.
+    safe_sites: FxHashSet<Step>,
+    rearranged: FxHashMap<FunctionId, Option<Vec<usize>>>,
     pub types: Types<'h>,
     own_size: usize,
     has_choice: bool,
@@ -79,6 +87,8 @@ impl<'h> Code<'h> {
             callees: Vec::new(),
             numbers: FxHashMap::default(),
             rejection: None,
+            safe_sites: FxHashSet::default(),
+            rearranged: FxHashMap::default(),
             types: Types::new(environment.program()),
             own_size: 0,
             has_choice: false,
@@ -131,12 +141,43 @@ impl<'h> Code<'h> {
         let callee = *callee;
         let function = callee.function?;
         let Body::Rule { parameters, expr } = &function.body else { return None };
-        let rule = Rc::new(lower::rule(self, id, function, parameters, expr));
+        let rule = Rc::new(lower::rule(self, id, function, parameters, expr, Sites::Proved));
         if callee.in_group || (callee.local && !callee.total) {
             self.own_size += rule.size;
         }
         self.callees[id.0 as usize].1 = Some(Rc::clone(&rule));
         Some(rule)
+    }
+
+    /// A function's rule, in which nothing can fail but one site.
+    pub(crate) fn rule_for_site(&mut self, id: FunctionId, site: SiteId) -> Option<Rule> {
+        let function = self.callee(id).function?;
+        let Body::Rule { parameters, expr } = &function.body else { return None };
+        Some(lower::rule(self, id, function, parameters, expr, Sites::AllBut(site)))
+    }
+
+    /// Returns whether that is new. If so, the site's rule is read again.
+    pub(crate) fn trust(&mut self, SafeSite(step): SafeSite) -> bool {
+        let is_new = self.safe_sites.insert(step);
+        if let Some(id) = self.known(step.function).filter(|_| is_new) {
+            self.callees[id.0 as usize].1 = None;
+        }
+        is_new
+    }
+
+    /// See [`permutation::rearranged`].
+    pub(crate) fn rearranged(&mut self, id: FunctionId) -> Option<Vec<usize>> {
+        let (program, function) = (self.program(), self.callee(id).function?);
+        self.rearranged
+            .entry(id)
+            .or_insert_with(|| permutation::rearranged(program, function))
+            .clone()
+    }
+
+    /// A function of its own, without code, that is like `newIORef` in all else.
+    pub(crate) fn new_reference(&mut self, name: QName) -> FunctionId {
+        let callee = Callee { function: None, primitive: None, arity: 1, ..self.look_up(name) };
+        self.add(Callee { total: false, is_reference: true, ..callee })
     }
 
     /// Takes a member of the group as total from now on, if its contract says so.
@@ -166,6 +207,8 @@ impl<'h> Code<'h> {
         self.has_choice |= condition(Claim::NoFailure) != Some(None)
             && condition(Claim::FirstBranch) != condition(Claim::NoFailure)
             && condition(Claim::FirstBranch).is_some();
+        self.safe_sites
+            .extend(callee.contract.into_iter().flat_map(Contract::safe_sites).map(|it| it.0));
         self.callees.push((callee, None));
         FunctionId(self.callees.len() as u32 - 1)
     }
@@ -185,6 +228,8 @@ impl<'h> Code<'h> {
             (is_ordinary && !is_settled && !in_group).then(|| environment.contract(name));
         let contract = contract.flatten().filter(|contract| contract.is_about(name));
         let total = match primitive.map(|primitive| primitive.behaviour().failure) {
+            // The reference that it makes may be followed, and is not clean then.
+            _ if primitive == Some(Primitive::NewIoRef) => false,
             Some(Partiality::Error) => !self.error_fails,
             Some(failure) => failure == Partiality::Total,
             None => is_settled || contract.is_some_and(|contract| self.is_total_by(contract)),
@@ -206,6 +251,7 @@ impl<'h> Code<'h> {
             local: function.is_some_and(|function| function.origin == Origin::Local),
             instance: name.name.as_str().starts_with("_inst#"),
             rejects: false,
+            is_reference: false,
         }
     }
 }

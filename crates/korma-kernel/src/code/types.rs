@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use korma_base::{QName, prelude};
 use korma_domain::shapes::{ConstructorId, Head};
-use korma_flatcurry::{Program, Type, TypeDecl, TypeDefinition};
+use korma_flatcurry::{Program, Type, TypeDecl, TypeDefinition, Visibility};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Clone, Debug)]
@@ -15,6 +15,8 @@ pub struct Constructor {
     pub recursive: bool,
     /// That of a newtype: it does not exist when the program runs.
     pub erased: bool,
+    /// It is its type's only one, and its module does not export it.
+    pub is_abstract: bool,
     family: Range<u32>,
 }
 
@@ -75,7 +77,10 @@ impl<'h> Types<'h> {
             let erased = matches!(decl.definition, TypeDefinition::Newtype(_))
                 && family.iter().all(|c| c.1 == 1);
             self.add_family(&family, !erased && self.is_recursive(decl));
-            self.constructors.last_mut()?.erased = erased;
+            let last = self.constructors.last_mut()?;
+            last.erased = erased;
+            last.is_abstract =
+                matches!(decl.constructors(), [only] if only.visibility == Visibility::Private);
         }
         self.numbers.get(&name).copied()
     }
@@ -85,7 +90,7 @@ impl<'h> Types<'h> {
     }
 
     pub(crate) fn head(&self, constructor: ConstructorId) -> Head {
-        Head::Data { constructor, recursive: self.get(constructor).recursive }
+        Head::Data { constructor, recursive: self.get(constructor).recursive, label: 0 }
     }
 
     /// The other constructors of its type.
@@ -134,7 +139,14 @@ impl<'h> Types<'h> {
         let first = self.constructors.len() as u32;
         for (&(name, arity), number) in family.iter().zip(first..) {
             let family = first..first + family.len() as u32;
-            self.constructors.push(Constructor { name, arity, recursive, erased: false, family });
+            self.constructors.push(Constructor {
+                name,
+                arity,
+                recursive,
+                erased: false,
+                is_abstract: false,
+                family,
+            });
             self.numbers.insert(name, ConstructorId(number));
         }
     }

@@ -5,7 +5,7 @@ use korma_flatcurry::Primitive;
 
 use super::call::{apply_cell, opaque};
 use super::eval::{deliver, deliver_cell};
-use super::{Demand, Machine, check, paths};
+use super::{Demand, Machine, check, paths, references};
 use crate::Purpose;
 use crate::store::{CellId, Content, Origin, Outcomes, Value, fresh};
 
@@ -17,10 +17,7 @@ pub fn call(
     demand: Demand,
 ) -> Outcomes {
     match (primitive, arguments) {
-        (Primitive::ReturnIo, &[result, _]) => {
-            let done = Value::Data(ConstructorId::DONE, m.store.heap.store(&[result]));
-            deliver(m, done, demand)
-        }
+        (Primitive::ReturnIo, &[result, _]) => done(m, result, demand),
         (Primitive::BindIo, &[first, next, request]) => {
             perform(m, Purpose::Action, first, origin, |m, result| match demand {
                 Demand::Safety => apply_cell(m, next, &[result], origin, demand),
@@ -28,7 +25,12 @@ pub fn call(
             })
         }
         (Primitive::UnsafePerformIo, &[action]) => {
-            perform(m, Purpose::Action, action, origin, |m, result| deliver_cell(m, result, demand))
+            // This may be evaluated more than once, and would give several references for one.
+            references::ignoring(m, |m| {
+                perform(m, Purpose::Action, action, origin, |m, result| {
+                    deliver_cell(m, result, demand)
+                })
+            })
         }
         (Primitive::Catch, &[action, handler, request]) => {
             let mut outcomes = m.aside(|m| run_caught(m, action, request, origin, demand));
@@ -42,6 +44,12 @@ pub fn call(
         }
         _ => opaque(m, arguments, demand),
     }
+}
+
+/// An action has been run, with this result.
+pub fn done(m: &mut Machine, result: CellId, demand: Demand) -> Outcomes {
+    let done = Value::Data(ConstructorId::DONE, m.store.heap.store(&[result]));
+    deliver(m, done, demand)
 }
 
 /// Runs an action. If it is clean and takes long, its result is left until it is looked at.
@@ -103,6 +111,6 @@ fn run_caught(
     let (outcomes, mut hits) =
         m.in_capsule(|m| m.catching(|m| apply_cell(m, action, &[request], origin, Demand::Value)));
     hits.retain(|hit| m.store.hits.failure(hit.failure).escaped);
-    m.store.hits.record(hits);
+    m.record(hits);
     paths::then(m, outcomes, |m, done| deliver(m, done, demand))
 }

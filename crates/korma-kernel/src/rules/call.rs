@@ -4,7 +4,9 @@ use korma_domain::shapes::{Form, FunctionId, Head};
 use korma_flatcurry::Primitive;
 
 use super::eval::{define, delay, deliver, deliver_anything, deliver_cell, eval, speculate};
-use super::{Demand, Machine, check, contract, paths, primitive, reading, recursion, repeat};
+use super::{
+    Demand, Machine, check, contract, paths, primitive, reading, recursion, references, repeat,
+};
 use crate::code::Kind;
 use crate::store::{
     CellId, CellList, Closure, Content, Frame, Origin, Outcomes, Scope, Value, fresh,
@@ -18,6 +20,8 @@ pub struct Request<'a> {
     pub arguments: &'a [CellId],
     pub origin: Origin,
     pub demand: Demand,
+    /// It fails only where its arguments do.
+    pub is_total: bool,
     /// The first frame of the same function on the way here.
     pub earlier: Option<usize>,
 }
@@ -33,6 +37,7 @@ impl<'a> Request<'a> {
             callee: m.code.callee(self.function),
             arguments: self.arguments,
             is_trusted: self.origin.trusted,
+            is_total: self.is_total,
             needs_value: self.demand == Demand::Value,
             depth: depth(m, self.origin),
             earlier: self.earlier,
@@ -148,37 +153,65 @@ pub fn unfold(
     origin: Origin,
     demand: Demand,
 ) -> Outcomes {
-    let Callee { primitive, name, local, rejects, .. } = *m.code.callee(function);
+    let Callee { primitive, name, rejects, .. } = *m.code.callee(function);
     if let Some(primitive) = primitive {
         return primitive::call(m, primitive, name, rejects, arguments, origin, demand);
     }
     let Some(rule) = m.code.rule(function) else {
         return contract::external(m, function, arguments, origin, demand);
     };
-    let frame =
-        Frame { function, origin, depth: depth(m, origin) + u32::from(!local), trace: None };
+    let scope = enter(m, function, &rule, arguments, origin);
+    eval(m, &rule.body, scope, demand)
+}
+
+/// The scope of a rule's body, in a new frame.
+pub fn enter(
+    m: &mut Machine,
+    function: FunctionId,
+    rule: &Rule,
+    arguments: &[CellId],
+    origin: Origin,
+) -> Scope {
+    let depth = depth(m, origin) + u32::from(!m.code.callee(function).local);
+    let frame = Frame { function, origin, depth, trace: None, is_last_turn: false };
     let mut scope = Scope::of(m.store.heap.frames.add(frame));
     for (&var, &cell) in rule.parameters.iter().zip(arguments) {
         define(&mut m.store, &mut scope, var, cell);
     }
-    eval(m, &rule.body, scope, demand)
+    scope
 }
 
-/// The function or constructor that a cell applies, with all its arguments.
+/// The function or constructor that a cell applies, with all its arguments. A function counts as
+/// total at a safe site.
 pub fn as_application(m: &mut Machine, cell: CellId) -> Option<(Head, CellList)> {
     let Content::Thunk(expr, scope) = m.store.heap.content(cell).clone() else { return None };
     let (head, mut all, arguments) = match &expr.kind {
-        Kind::Build(head, arguments, _) => (*head, CellList::new(), arguments),
+        Kind::Build(head, arguments, _) => {
+            (total_if(expr.is_safe, *head), CellList::new(), arguments)
+        }
         Kind::Apply(function, arguments, _) => {
             let function = delay(&mut m.store, function, scope);
             let Value::Partial(closure) = speculate(m, function).ok()? else { return None };
-            let Closure { head, arguments: given, .. } = m.store.heap.closures[closure];
-            (head, m.store.heap.list(given), arguments)
+            let Closure { head, arguments: given, origin } = m.store.heap.closures[closure];
+            (total_if(origin.trusted, head), m.store.heap.list(given), arguments)
         }
         _ => return None,
     };
     all.extend(arguments.iter().map(|argument| delay(&mut m.store, argument, scope)));
     Some((head, all))
+}
+
+/// The same for a function with just as many arguments as make a call.
+pub fn as_call(m: &mut Machine, cell: CellId) -> Option<(FunctionId, CellList)> {
+    let (Head::Closure { function, .. }, cells) = as_application(m, cell)? else { return None };
+    (m.code.callee(function).arity == cells.len()).then_some((function, cells))
+}
+
+fn total_if(is_trusted: bool, head: Head) -> Head {
+    match head {
+        Head::Closure { function, total } => Head::Closure { function, total: total || is_trusted },
+        _ => head,
+    }
 }
 
 fn call(
@@ -189,7 +222,12 @@ fn call(
     demand: Demand,
 ) -> Outcomes {
     let callee = *m.code.callee(function);
-    let trusted = (callee.total || origin.trusted) && m.store.are_clean(arguments);
+    if callee.is_reference {
+        references::lend(m, function, origin);
+        return opaque(m, arguments, demand);
+    }
+    let is_total = callee.total || origin.trusted;
+    let trusted = is_total && m.store.are_clean(arguments);
     let origin = Origin { trusted, ..origin };
     if trusted && demand == Demand::Safety {
         return Outcomes::new();
@@ -210,7 +248,7 @@ fn call(
             demand,
         );
     }
-    let request = Request { function, arguments, origin, demand, earlier: None };
+    let request = Request { function, arguments, origin, demand, is_total, earlier: None };
     if callee.primitive.is_some() {
         return request.unfold(m);
     }
@@ -226,7 +264,7 @@ fn call(
     if let Some(outcomes) = reading::accepted(m, request) {
         return outcomes;
     }
-    let usage = match callee.total || callee.function.is_none() {
+    let usage = match is_total || callee.function.is_none() {
         true => ContractUse::Ignore,
         false => m.policy.contract_use(&request.shown(m), &m.view()),
     };
@@ -254,8 +292,13 @@ fn visit(m: &mut Machine, mut request: Request) -> Outcomes {
         )
     });
     if plan.by_arguments
-        && m.code.callee(request.function).total
+        && request.is_total
         && let Some(outcomes) = by_arguments(m, request, &rule, plan)
+    {
+        return outcomes;
+    }
+    if plan.rearranges
+        && let Some(outcomes) = recursion::rearranged(m, request)
     {
         return outcomes;
     }
@@ -274,7 +317,7 @@ fn by_arguments(m: &mut Machine, request: Request, rule: &Rule, plan: Plan) -> O
     let ((), hits) = m.catching(|m| request.arguments.iter().for_each(|&it| check::cell(m, it)));
     let failures: Vec<_> = hits.iter().map(|hit| m.store.hits.failure(hit.failure)).collect();
     m.policy.accepts(&failures, &request.shown(m), rule, plan, &m.view()).then(|| {
-        m.store.hits.record(hits);
+        m.record(hits);
         Outcomes::new()
     })
 }

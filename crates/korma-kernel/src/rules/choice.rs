@@ -91,7 +91,7 @@ fn try_head(m: &mut Machine, expr: &Rc<Expr>, scope: Scope) -> (Outcomes, Outcom
     let mut worlds: Vec<_> = stopped.map(|hit| hit.world).collect();
     worlds.sort_unstable();
     worlds.dedup();
-    m.store.hits.record(hits);
+    m.record(hits);
     (outcomes, worlds.into_iter().map(|world| (world, Value::boolean(true))).collect())
 }
 

@@ -5,7 +5,7 @@ use korma_flatcurry::{Primitive, Type};
 
 use super::call::{self, Request};
 use super::eval::{deliver_anything, force, missing_code};
-use super::{Demand, Machine, check, condition, hit, paths, primitive, run};
+use super::{Demand, Machine, check, condition, hit, paths, primitive, run, system};
 use crate::code::StatedCall;
 use crate::store::{CellId, CellList, Hit, Origin, Outcomes, World, fresh};
 use crate::{Claim, Failure, Lack, Purpose, Source};
@@ -23,7 +23,8 @@ pub fn rely(m: &mut Machine, request: Request) -> Outcomes {
                 let is_tested = m.store.worlds.tests(world) > m.store.worlds.tests(start);
                 Hit { failure, trace: trace.clone(), world, summarised: true, is_tested }
             };
-            m.store.hits.record(worlds.into_iter().map(hit));
+            let hits: Vec<Hit> = worlds.into_iter().map(hit).collect();
+            m.record(hits);
         }
     }
     call::opaque(m, request.arguments, request.demand)
@@ -85,6 +86,11 @@ pub fn external(
     match (demand == Demand::Value).then(|| m.code.postcondition(declared)).flatten() {
         _ if callee.exits() => Outcomes::new(),
         Some(postcondition) => promised_result(m, &postcondition, arguments),
+        None if demand == Demand::Value
+            && let Some(outcomes) = system::answer(m, declared) =>
+        {
+            outcomes
+        }
         None => deliver_anything(m, demand),
     }
 }

@@ -3,9 +3,10 @@
 
 use std::rc::Rc;
 
-use korma_domain::numbers::Sum;
+use korma_domain::numbers::{Gaps, Interval, Sum};
 use korma_domain::shapes::{
-    ConstructorId, Extent, FailureId, Form, Ghost, Head, Length, List, Merge, Relations, ShapeId,
+    Base, ConstructorId, Extent, FailureId, Form, Ghost, Head, Length, List, Merge, Relations,
+    ShapeId,
 };
 use korma_flatcurry::SiteId;
 
@@ -220,7 +221,14 @@ fn number(m: &Machine, measure: &Sum, spot: Spot, into: &Description) -> Form {
     let mut ghosts =
         into.ghosts.iter().filter(|_| m.activation.mode.rechecks && spot.position.is_none());
     let unequal_to = ghosts.find(|ghost| m.store.worlds.has_hole(&(measure - &ghost.1)));
-    Form::Any(Extent { unequal_to: unequal_to.map(|it| it.0), ..extent_at(m, measure, spot, into) })
+    let extent = extent_at(m, measure, spot, into);
+    let known = measure
+        .as_unknown()
+        .map(|unknown| m.store.worlds.gaps(unknown))
+        .filter(|it| !it.is_empty());
+    let gaps =
+        known.map(|gaps| Gaps::of_union([(extent.bound(Base::Zero), gaps)])).unwrap_or_default();
+    Form::Any(Extent { unequal_to: unequal_to.map(|it| it.0), gaps, ..extent })
 }
 
 /// At the position of a ghost, the bounds are those of the sum that the ghost stands for.
@@ -240,7 +248,31 @@ fn node(m: &mut Machine, head: Head, parts: &[CellId], spot: Spot, into: &mut De
         let shape = cell(m, part, Spot { position, depth, ..spot }, into);
         if is_recursive { m.store.shapes.fold(shape) } else { shape }
     });
-    Form::Node(head, shapes.collect())
+    let shapes: Vec<ShapeId> = shapes.collect();
+    Form::Node(labelled(m, head, &shapes), shapes)
+}
+
+/// The values of an abstract type are told apart by which of their lists are empty, since its
+/// invariant often ties these together.
+fn labelled(m: &Machine, head: Head, parts: &[ShapeId]) -> Head {
+    let Head::Data { constructor, recursive: false, .. } = head else { return head };
+    if !m.precision.result_cases || !m.code.types.get(constructor).is_abstract {
+        return head;
+    }
+    let emptiness = |&part: &ShapeId| match &m.store.shapes.get(part).forms[..] {
+        [Form::List(list)] => match list.length.extent.bound(Base::Zero) {
+            Interval { high: ..=0, .. } => Some(1),
+            Interval { low: 1.., .. } => Some(2),
+            _ => Some(0),
+        },
+        _ => None,
+    };
+    let lists = parts.iter().filter_map(emptiness).take(m.sizes.case_fields);
+    Head::Data {
+        constructor,
+        recursive: false,
+        label: lists.fold(0, |label: u8, it| label.wrapping_mul(4) + it),
+    }
 }
 
 fn closure(m: &mut Machine, id: Id<Closure>, spot: Spot, into: &mut Description) -> ShapeId {

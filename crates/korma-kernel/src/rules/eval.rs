@@ -46,7 +46,7 @@ pub fn speculate(m: &mut Machine, cell: CellId) -> Result<Value, Trial> {
         return Ok(value);
     }
     let speculation = Speculation::begin(&m.store);
-    let outcomes = force(m, cell);
+    let outcomes = m.provisionally(|m| force(m, cell));
     speculation.end(&mut m.store, outcomes)
 }
 
@@ -168,9 +168,13 @@ fn eval_kind(m: &mut Machine, expr: &Rc<Expr>, mut scope: Scope, demand: Demand)
             let value = numbers::literal(&mut m.store, literal);
             deliver(m, value, demand)
         }
+        Kind::Build(..) if expr.starts_turn && m.store.heap.frames[scope.frame].is_last_turn => {
+            Outcomes::new()
+        }
         Kind::Build(head, arguments, site) => {
-            let (arguments, origin) = call_site(&mut m.store, arguments, scope, *site);
-            call::build(m, *head, &arguments, origin, origin, demand)
+            let (arguments, here) = call_site(&mut m.store, arguments, scope, *site);
+            let origin = Origin { trusted: here.trusted || expr.is_safe, ..here };
+            call::build(m, *head, &arguments, origin, here, demand)
         }
         Kind::Apply(function, arguments, site) => {
             let (arguments, origin) = call_site(&mut m.store, arguments, scope, *site);
@@ -193,7 +197,7 @@ fn eval_kind(m: &mut Machine, expr: &Rc<Expr>, mut scope: Scope, demand: Demand)
         Kind::Or(first, second, holds) => choice::choose(m, [first, second], *holds, scope, demand),
         Kind::Default(rule) => choice::default_rule(m, rule, scope, demand),
         Kind::Covers(covers, site) => unify::with_patterns(m, covers, scope, *site, demand),
-        Kind::Case(case) => case::case(m, case, scope, demand),
+        Kind::Case(case) => case::case(m, case, expr.is_safe, scope, demand),
         Kind::Undeclared(name, site) => {
             missing_code(m, *name, m.store.heap.origin(scope, *site), demand)
         }

@@ -16,7 +16,7 @@ pub fn fail(m: &mut Machine, origin: Origin, lack: Lack) {
     let failure = Failure::new(Source::Site(trace.steps.last().copied(), lack));
     m.tell(|m| format!("{:?} may fail in {}", failure.source, path_condition(m)));
     let (failure, world) = (m.store.hits.intern(failure), m.store.world());
-    m.store.hits.record([Hit { failure, trace, world, summarised: false, is_tested: true }]);
+    m.record([Hit { failure, trace, world, summarised: false, is_tested: true }]);
 }
 
 /// A failure that a shape holds happens, in the part of the current world where it can.
@@ -36,7 +36,7 @@ pub fn fire(m: &mut Machine, failure: FailureId, context: Id<Context>) {
                 (m.store.world(), traces_of(m, Subject::Failure(failure), context));
             let is_tested = m.store.worlds.tests(world) > tests;
             let hit = |trace| Hit { failure, trace, world, summarised: true, is_tested };
-            m.store.hits.record(traces.into_iter().map(hit));
+            m.record(traces.into_iter().map(hit));
         }
     });
 }

@@ -8,9 +8,10 @@
 //! The list is replaced by an unknown one, and all other arguments stay. Nothing here assumes that
 //! a test gives the same answer twice; the worlds know that only where it is so.
 
-use korma_domain::shapes::{ConstructorId, FunctionId, Head};
+use korma_domain::shapes::{ConstructorId, FunctionId};
 
-use super::{Machine, call, paths};
+use super::call::as_call;
+use super::{Machine, paths};
 use crate::store::{CellId, CellList, Content, Origin, Outcomes, Returned, Value};
 use crate::store::{fresh, speculation, split};
 use crate::{Purpose, Sort};
@@ -91,13 +92,6 @@ fn add_lists(
             add_lists(m, function, &cells, depth - 1, to);
         }
     }
-}
-
-fn as_call(m: &mut Machine, cell: CellId) -> Option<(FunctionId, CellList)> {
-    let (Head::Closure { function, .. }, cells) = call::as_application(m, cell)? else {
-        return None;
-    };
-    (m.code.callee(function).arity == cells.len()).then_some((function, cells))
 }
 
 fn observation(

@@ -27,9 +27,11 @@ mod primitive;
 mod reading;
 mod recheck;
 mod recursion;
+pub mod references;
 mod repeat;
 pub mod run;
 mod summary;
+mod system;
 mod unify;
 
 use korma_domain::numbers::Sum;
@@ -39,6 +41,7 @@ use rustc_hash::FxHashMap;
 use crate::store::{Hit, Store, Value, World, split};
 use crate::{Branches, Code, Policy, Precision, Purpose, Review, Sizes, Stage, Step, View};
 use fixpoint::Summaries;
+use references::References;
 
 /// What is asked of an expression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -56,6 +59,7 @@ pub struct Machine<'h> {
     policy: &'h dyn Policy,
     sizes: Sizes,
     summaries: Summaries,
+    references: References,
     /// Whether a function may have several values for one call.
     chooses: FxHashMap<FunctionId, bool>,
     meter: Meter,
@@ -78,6 +82,11 @@ struct Meter {
     nesting: u32,
     /// How often the policy has cut optional work short.
     cuts: u64,
+    /// Those that cases on wide types have left to their defaults.
+    listed_constructors: usize,
+    /// How many pieces of work are under way that may take their hits back.
+    provisional: u32,
+    has_hit: bool,
     /// The policy has stopped the stage. From then on outcomes and hits are incomplete.
     exhausted: bool,
 }
@@ -103,6 +112,8 @@ struct Mode {
     rechecks: bool,
     /// Each choice takes both sides, though the proof is about the first branch.
     takes_all_branches: bool,
+    /// The attempt will see to it that the invariants of [references] hold.
+    follows_references: bool,
 }
 
 impl<'h> Machine<'h> {
@@ -114,6 +125,7 @@ impl<'h> Machine<'h> {
             policy,
             sizes,
             summaries: Summaries::default(),
+            references: References::default(),
             chooses: FxHashMap::default(),
             meter: Meter::default(),
             precision: Precision::default(),
@@ -134,6 +146,10 @@ impl<'h> Machine<'h> {
         self.meter = Meter { store_steps_before: self.store.worlds.steps(), ..Meter::default() };
         self.policy.begin(stage, &self.view());
         self.review();
+    }
+
+    pub fn forget_summaries(&mut self) {
+        self.summaries = Summaries::default();
     }
 
     pub fn steps(&self) -> u64 {
@@ -160,8 +176,25 @@ impl<'h> Machine<'h> {
     /// Does some work, and returns its hits instead of recording them.
     fn catching<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (T, Vec<Hit>) {
         let mark = self.store.hits.mark();
-        let result = work(self);
+        let result = self.provisionally(work);
         (result, self.store.hits.take_since(mark))
+    }
+
+    fn provisionally<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.meter.provisional += 1;
+        let result = work(self);
+        self.meter.provisional -= 1;
+        result
+    }
+
+    /// Records hits, and tells the policy of the first that will stay.
+    fn record(&mut self, hits: impl IntoIterator<Item = Hit>) {
+        let mark = self.store.hits.mark();
+        self.store.hits.record(hits);
+        if self.meter.provisional == 0 && !self.meter.has_hit && self.store.hits.mark() != mark {
+            self.meter.has_hit = true;
+            self.review();
+        }
     }
 
     /// Does some work, whose failures no capsule is to stop.
@@ -242,6 +275,7 @@ impl<'h> Machine<'h> {
             precision: self.precision,
             in_summary: self.activation.is_summary,
             in_capsule: self.activation.capsules > 0,
+            has_hit: self.meter.has_hit,
         }
     }
 

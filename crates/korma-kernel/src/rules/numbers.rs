@@ -81,7 +81,11 @@ pub fn on_integers(
     }
     let mut result = match operator {
         Primitive::EqChar | Primitive::EqInt => {
-            return decide(store, Constraint::equal(&left, &right), !is_on_characters);
+            // Two ghosts may stand for one constant, and what differs from one differs from both.
+            let known =
+                |sum: Sum| store.worlds.rough_range(&sum).as_point().map_or(sum, Sum::constant);
+            let equation = Constraint::equal(&known(left), &known(right));
+            return decide(store, equation, !is_on_characters);
         }
         Primitive::LessEqChar | Primitive::LessEqInt => {
             return decide(store, Constraint::at_least(&right, &left), !is_on_characters);

@@ -16,8 +16,7 @@ pub fn open(m: &mut Machine, cell: CellId, described: Described, demand: Demand)
     let unfolded = m.store.shapes.unfold(described.shape);
     let shape = m.store.shapes.get(unfolded);
     shape.failures.iter().for_each(|&failure| hit::fire(m, failure, described.context));
-    let is_data = |form: &Form| form.constructor().is_some();
-    for forms in shape.forms.chunk_by(|a, b| is_data(a) && is_data(b)) {
+    for forms in shape.forms.chunk_by(Form::has_other_constructor_than) {
         let is_whole = shape.failures.is_empty() && forms.len() == shape.forms.len();
         let own = if is_whole { unfolded } else { m.store.shapes.of_all(forms.to_vec()) };
         m.aside(|m| {

@@ -10,7 +10,7 @@ use super::{Machine, eval, measure};
 use crate::store::speculation::Trial;
 use crate::store::{
     CellId, CellList, Cells, Closure, Content, Heap, Hit, Origin, Outcomes, Value, World, fresh,
-    merge,
+    merge, speculation,
 };
 
 /// Goes on from each outcome in its world.
@@ -43,7 +43,21 @@ pub fn then_force<'h>(
     next: impl FnMut(&mut Machine<'h>, Value) -> Outcomes,
 ) -> Outcomes {
     let outcomes = eval::force(m, cell);
-    then(m, outcomes, next)
+    then_with(m, Some(cell), outcomes, next)
+}
+
+/// Goes on from the outcomes of a cell, whose value is not forgotten if they are merged.
+pub fn then_with<'h>(
+    m: &mut Machine<'h>,
+    cell: Option<CellId>,
+    outcomes: Outcomes,
+    mut next: impl FnMut(&mut Machine<'h>, Value) -> Outcomes,
+) -> Outcomes {
+    let cell = cell.filter(|_| outcomes.len() > 1);
+    then(m, outcomes, |m, value| {
+        cell.into_iter().for_each(|cell| speculation::note_merged_value(&mut m.store, cell, value));
+        next(m, value)
+    })
 }
 
 pub fn limited(m: &mut Machine, outcomes: Outcomes) -> Outcomes {
@@ -80,7 +94,7 @@ pub fn replay(m: &mut Machine, trial: &Trial) -> Outcomes {
     for hit in &trial.hits {
         m.aside(|m| {
             if merge::graft(&mut m.store, hit.world) {
-                m.store.hits.record([Hit { world: m.store.worlds.current(), ..hit.clone() }]);
+                m.record([Hit { world: m.store.worlds.current(), ..hit.clone() }]);
             }
         });
     }

@@ -8,7 +8,7 @@ use korma_flatcurry::Primitive;
 
 use super::eval::{deliver, deliver_anything, deliver_cell, force};
 use super::paths::{then, then_force};
-use super::{Demand, Machine, action, call, capsule, check, hit, numbers, unify};
+use super::{Demand, Machine, action, call, capsule, check, hit, numbers, references, unify};
 use crate::Lack;
 use crate::store::{CellId, Origin, Outcomes, Value, fresh, measures};
 
@@ -66,6 +66,9 @@ pub fn call(
         (P::BindIo | P::ReturnIo | P::Catch | P::IoError | P::UnsafePerformIo, _) => {
             action::call(m, primitive, arguments, origin, demand)
         }
+        (P::NewIoRef | P::ReadIoRef | P::WriteIoRef, _) => {
+            references::call(m, primitive, name, arguments, origin, demand)
+        }
         (P::AllValues | P::OneValue | P::SomeSearchTree | P::SetFunction(_), _)
         | (P::RewriteAll | P::RewriteSome, _) => {
             capsule::search(m, primitive, arguments, origin);
@@ -122,7 +125,7 @@ fn apply_to_normal_form(
         if !failures.is_empty() && leaks.is_empty() {
             argument = fresh::anything(&mut m.store);
         }
-        m.store.hits.record(failures);
+        m.record(failures);
     }
     call::apply_cell(m, function, &[argument], origin, demand)
 }

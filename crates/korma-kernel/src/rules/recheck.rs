@@ -97,7 +97,14 @@ fn answer_again(m: &mut Machine, answer: &Answer) -> Outcomes {
     let Some(rule) = m.code.rule(function) else { return m.store.here(answer.call.value) };
     let (arguments, origin) =
         (&m.store.heap.list(arguments), Origin { trusted: true, ..Origin::START });
-    let request = Request { function, arguments, origin, demand: Demand::Value, earlier: None };
+    let request = Request {
+        function,
+        arguments,
+        origin,
+        demand: Demand::Value,
+        is_total: true,
+        earlier: None,
+    };
     let outcomes = m.optionally(Purpose::Inspection, |m| recursion::call(m, request, &rule));
     let agreeing = outcomes.into_iter().filter_map(|(world, value)| {
         m.store.go_to(world);

@@ -1,10 +1,12 @@
 //! Calls that are not simply unfolded.
 
-use korma_domain::shapes::Head;
+use korma_domain::numbers::Sum;
+use korma_domain::shapes::{Form, Length, List, ShapeId};
 
 use super::call::{self, Request};
-use super::eval::{deliver_anything, force, on_argument};
-use super::{Demand, Machine, paths, summary};
+use super::describe::{self, Description, Spot};
+use super::eval::{deliver_anything, deliver_cell, eval, force, on_argument};
+use super::{Demand, Machine, measure, paths, summary};
 use crate::store::{CellList, Origin, Outcomes, Value, fresh};
 use crate::{Purpose, Recursion, Rule, Sort};
 
@@ -17,6 +19,13 @@ pub fn call(m: &mut Machine, request: Request, rule: &Rule) -> Outcomes {
             m.optionally(Purpose::Counting, |m| summary::of_spines(m, request))
         }),
         Recursion::ForAnyArguments => for_any_arguments(m, request),
+        Recursion::LastTurn
+            if is_trusted
+                && !m.activation.mode.rechecks
+                && let Some(changing) = &rule.changing =>
+        {
+            last_turn(m, request, rule, changing)
+        }
         _ => fused(m, request, rule).unwrap_or_else(|| {
             after_strict_argument(m, request, rule, |m| {
                 match m.policy.unrolls(&request.shown(m), rule, &m.view()) {
@@ -28,6 +37,44 @@ pub fn call(m: &mut Machine, request: Request, rule: &Rule) -> Outcomes {
     }
 }
 
+/// A trusted call of a function that only rearranges lists gives their elements, and as many.
+pub fn rearranged(m: &mut Machine, request: Request) -> Option<Outcomes> {
+    let positions = request.origin.trusted.then(|| m.code.rearranged(request.function))??;
+    let (mut length, mut element, mut description) =
+        (Sum::default(), ShapeId::NEVER, Description::default());
+    for list in positions.into_iter().map(|position| request.arguments[position]) {
+        length = Some(&length + &measure::of(m, list, true)?).filter(Sum::is_small)?;
+        let shape = m.aside(|m| describe::cell(m, list, Spot::result(m), &mut description));
+        let shapes = &mut m.store.shapes;
+        for form in &shapes.get(shape).forms {
+            let own = if let Form::List(it) = form {
+                shapes.join(it.first, it.later)
+            } else {
+                ShapeId::ANY
+            };
+            element = shapes.join(element, own);
+        }
+    }
+    let list =
+        List { length: Length::default(), first: element, later: element, breaks: ShapeId::NEVER };
+    let (shape, context) = (
+        m.store.shapes.of(Form::List(list)),
+        description.into_context(&mut m.store, request.origin),
+    );
+    let result = fresh::alike(&mut m.store, length, shape, context);
+    Some(deliver_cell(m, result, request.demand))
+}
+
+/// Whatever the turns before it did, a loop returns from one that starts no other. So the result of
+/// `dropWhile p xs` is empty, or starts with an element for which `p` has been `False`.
+fn last_turn(m: &mut Machine, request: Request, rule: &Rule, changing: &[usize]) -> Outcomes {
+    let mut arguments = CellList::from_slice(request.arguments);
+    changing.iter().for_each(|&position| arguments[position] = fresh::anything(&mut m.store));
+    let scope = call::enter(m, request.function, rule, &arguments, request.origin);
+    m.store.heap.frames[scope.frame].is_last_turn = true;
+    eval(m, &rule.body, scope, request.demand)
+}
+
 /// The rule would force that argument first, so doing it here is no speculation.
 fn after_strict_argument<'h>(
     m: &mut Machine<'h>,
@@ -35,11 +82,12 @@ fn after_strict_argument<'h>(
     rule: &Rule,
     mut next: impl FnMut(&mut Machine<'h>) -> Outcomes,
 ) -> Outcomes {
-    let values = match rule.strict.and_then(|position| request.arguments.get(position)) {
-        Some(&strict) => m.optionally(Purpose::Arguments, |m| on_argument(m, strict, force)),
+    let strict = rule.strict.and_then(|position| request.arguments.get(position)).copied();
+    let values = match strict {
+        Some(strict) => m.optionally(Purpose::Arguments, |m| on_argument(m, strict, force)),
         None => m.store.here(Value::boolean(true)),
     };
-    paths::then(m, values, |m, _| next(m))
+    paths::then_with(m, strict, values, |m, _| next(m))
 }
 
 /// One summary for each function keeps the work on a large group in proportion to its size.
@@ -60,10 +108,8 @@ fn fused(m: &mut Machine, request: Request, rule: &Rule) -> Option<Outcomes> {
     let (position, maker, more) = rule.matched.iter().find_map(|&position| {
         let list = *request.arguments.get(position)?;
         (rule.sorts[position] == Sort::List && m.store.value_of(list).is_none()).then_some(())?;
-        let (Head::Closure { function, .. }, more) = call::as_application(m, list)? else {
-            return None;
-        };
-        let maker_rule = m.code.rule(function).filter(|it| it.parameters.len() == more.len())?;
+        let (function, more) = call::as_call(m, list)?;
+        let maker_rule = m.code.rule(function)?;
         let maker = Request { function, arguments: &more, earlier: None, ..request };
         let is_fused = m.code.callee(function).total
             && !m.code.callee(function).has_value_by_running()

@@ -57,7 +57,7 @@ fn are_all_same(m: &mut Machine, left: &[CellId], right: &[CellId], depth: usize
     left.len() == right.len() && left.iter().zip(right).all(|(&a, &b)| are_same(m, a, b, depth))
 }
 
-/// Whether two cells are sure to have the same value.
+/// Whether two cells are sure to have the same value, and the first shows all failures of the second.
 fn are_same(m: &mut Machine, a: CellId, b: CellId, depth: usize) -> bool {
     if a == b || depth == 0 || !m.step() {
         return a == b;
@@ -95,7 +95,13 @@ fn are_same_applications(m: &mut Machine, a: CellId, b: CellId, depth: usize) ->
     else {
         return false;
     };
+    // A safe site hides failures that its own uses never get to, and another's may.
+    let hides_failures = matches!(
+        (head, other),
+        (Head::Closure { total: true, .. }, Head::Closure { total: false, .. })
+    );
     head.position_key() == other.position_key()
+        && !hides_failures
         && are_all_same(m, &left, &right, depth)
         && match head {
             Head::Closure { function, .. } => {

@@ -5,11 +5,11 @@ use korma_domain::shapes::{FunctionId, Ghost, ShapeId};
 use korma_flatcurry::Type;
 
 use super::describe::{self, Description, Spot};
-use super::eval::deliver_anything;
-use super::{Demand, Machine, call, deep, measure, paths};
-use crate::Sort;
+use super::eval::{deliver_anything, eval};
+use super::{Demand, Machine, call, deep, measure, paths, references};
 use crate::code::StatedCall;
 use crate::store::{CellId, CellList, Content, Hit, Origin, Outcomes, fresh};
+use crate::{Rule, Sort};
 
 /// Unknown arguments of these types, which include all that meet the `assumed` tests.
 pub fn arguments(
@@ -42,15 +42,33 @@ pub fn arguments(
 
 /// The hits of all calls with these arguments in the current world, whatever is done with the result.
 pub fn function(m: &mut Machine, function: FunctionId, arguments: &[CellId]) -> Vec<Hit> {
+    hits_of(m, function, arguments, |m, own, demand| {
+        call::unfold(m, function, own, Origin::START, demand)
+    })
+}
+
+/// The same, with another rule for the outermost call.
+pub fn rule(m: &mut Machine, function: FunctionId, rule: &Rule, arguments: &[CellId]) -> Vec<Hit> {
+    hits_of(m, function, arguments, |m, own, demand| {
+        let scope = call::enter(m, function, rule, own, Origin::START);
+        eval(m, &rule.body, scope, demand)
+    })
+}
+
+fn hits_of(
+    m: &mut Machine,
+    function: FunctionId,
+    arguments: &[CellId],
+    body: impl FnOnce(&mut Machine, &[CellId], Demand) -> Outcomes,
+) -> Vec<Hit> {
     let (own, rest) = arguments.split_at(m.code.callee(function).arity);
     let demand = if rest.is_empty() { Demand::Safety } else { Demand::Value };
-    let (_, hits) = m.catching(|m| {
-        let results = call::unfold(m, function, own, Origin::START, demand);
-        paths::then(m, results, |m, result| {
-            call::apply(m, result, rest, Origin::START, Demand::Safety)
-        })
+    let mark = m.store.hits.mark();
+    let results = body(m, own, demand);
+    paths::then(m, results, |m, result| {
+        call::apply(m, result, rest, Origin::START, Demand::Safety)
     });
-    hits
+    m.store.hits.take_since(mark)
 }
 
 /// All values of `f'nonfail` for the arguments of `f`. One of the wrong type says nothing.
@@ -72,7 +90,7 @@ pub fn stated(
 
 /// The same, without the failures of the condition itself: where it fails, it admits no call.
 pub fn truths(m: &mut Machine, condition: &StatedCall, arguments: &[CellId]) -> Outcomes {
-    m.catching(|m| stated(m, condition, arguments, Origin::START)).0
+    references::ignoring(m, |m| m.catching(|m| stated(m, condition, arguments, Origin::START)).0)
 }
 
 /// The shape of the value of a function without parameters.

@@ -7,7 +7,7 @@ use korma_flatcurry::SiteId;
 use super::eval::{delay, deliver};
 use super::paths::{then, then_force};
 use super::primitive::{force_both, require};
-use super::{Demand, Machine, check, hit, numbers};
+use super::{Demand, Machine, check, hit, numbers, references};
 use crate::Lack;
 use crate::code::Cover;
 use crate::store::{CellId, Origin, Outcomes, Scope, Value, split};
@@ -30,6 +30,7 @@ pub fn strictly(m: &mut Machine, a: CellId, b: CellId, origin: Origin, depth: us
         (Value::Data(constructor, fields), other) | (other, Value::Data(constructor, fields))
             if depth > 0 =>
         {
+            references::look_into(m, other);
             let Some(Value::Data(_, partners)) = require_constructor(m, other, constructor, origin)
             else {
                 return Outcomes::new();

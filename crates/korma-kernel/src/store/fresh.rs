@@ -109,6 +109,10 @@ pub fn fields(
     let forms = &store.shapes.get(shape).forms;
     let is_own =
         |form: &&Form| matches!(form, Form::List(_)) || form.constructor() == Some(constructor);
+    debug_assert!(
+        forms.iter().filter(is_own).count() < 2,
+        "an open value has two forms for one constructor"
+    );
     let form =
         forms.iter().find(is_own).filter(|form| form.parts().any(|part| part != ShapeId::ANY));
     let own = form.map_or(ShapeId::ANY, |form| store.shapes.of(form.clone()));

@@ -137,6 +137,8 @@ pub struct Frame {
     /// How many frames of top-level functions lead to it.
     pub depth: u32,
     pub trace: Option<Trace>,
+    /// It is the last turn of a loop, so no run starts another.
+    pub is_last_turn: bool,
 }
 
 /// Where a call is written.

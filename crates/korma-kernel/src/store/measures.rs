@@ -107,6 +107,12 @@ pub(super) fn assume_bounds(store: &mut Store, described: Described, form: &Form
             Limits { lower, upper }
         }
     };
+    // A cell without a value has its lower bound for a measure, and that lies in no gap.
+    let role = if described.source == MeasureSource::Own && !extent.is_relational() {
+        Role::Given
+    } else {
+        Role::Test
+    };
     let nonzero = Constraint { sum: measure.clone(), sign: Sign::NotZero };
     let other = extent.unequal_to.and_then(|it| context.ghost(it));
     let unequal = other.map(|other| Constraint::equal(measure, other).negated());
@@ -114,6 +120,7 @@ pub(super) fn assume_bounds(store: &mut Store, described: Described, form: &Form
         && upper.iter().all(|high| worlds.assume(Constraint::at_least(high, measure)))
         && (!extent.nonzero || extent.of_spine || worlds.assume(nonzero))
         && unequal.is_none_or(|unequal| worlds.assume(unequal))
+        && measure.as_unknown().is_none_or(|unknown| worlds.learn_gaps(unknown, extent.gaps, role))
 }
 
 /// The measure that a form's bounds fix, if they do.

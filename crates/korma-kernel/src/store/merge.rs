@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use korma_domain::numbers::{Sign, Sum};
+use korma_domain::numbers::{Gaps, Interval, Sign, Sum, Unknown};
 use korma_domain::shapes::{ConstructorId, Form, ShapeId};
 
 use super::worlds::Role;
@@ -37,10 +37,22 @@ pub fn go_to_common(store: &mut Store, types: &Types, worlds: &[World]) {
         _ => None,
     });
     let mut tested: Vec<_> = tested.collect();
+    let mut classes: Vec<(Unknown, Vec<_>)> = Vec::new();
+    for (fact, _) in &facts {
+        if let Fact::Range(unknown, _) | Fact::Gaps(unknown, _) = *fact
+            && classes.iter().all(|it| it.0 != unknown)
+            && let Some(class) = class_of(&store.worlds, unknown)
+        {
+            classes.push((unknown, vec![class]));
+        }
+    }
     for &other in others {
         store.worlds.charge(1 + facts.len() / 8);
         store.go_to(other);
         facts.retain_mut(|(fact, _)| weaken_to_fit(&store.worlds, fact));
+        classes.retain_mut(|(unknown, all)| {
+            class_of(&store.worlds, *unknown).map(|it| all.push(it)).is_some()
+        });
         tested.retain_mut(|(cell, all)| {
             constructors_of(store, *cell).map(|own| all.extend(own)).is_some()
         });
@@ -48,6 +60,9 @@ pub fn go_to_common(store: &mut Store, types: &Types, worlds: &[World]) {
     store.go_to(fork);
     for (fact, _) in facts {
         learn(store, fact, Role::Test);
+    }
+    for (unknown, all) in classes {
+        store.worlds.learn_gaps(unknown, Gaps::of_union(all), Role::Test);
     }
     for (cell, all) in tested {
         let allowed: Vec<_> = all.into_iter().collect();
@@ -60,6 +75,7 @@ fn learn(store: &mut Store, fact: Fact, role: Role) -> bool {
     match fact {
         Fact::Range(unknown, range) => worlds.learn_within(&unknown.into(), range, role),
         Fact::Relation(constraint) => worlds.learn(Rc::unwrap_or_clone(constraint), role),
+        Fact::Gaps(unknown, gaps) => worlds.learn_gaps(unknown, gaps, role),
         Fact::FloatRange(unknown, range) => floats::learn_range(worlds, unknown, range, role),
         Fact::FloatOrder(a, b, order) => floats::assume_order(worlds, a, b, order),
         Fact::Bind(cell, binding) => learn_binding(store, cell, binding, role),
@@ -97,6 +113,13 @@ fn learn_binding(store: &mut Store, cell: CellId, new: Binding, role: Role) -> b
     agree || role == Role::Given
 }
 
+/// The values of an unknown that has been narrowed to some printable characters.
+fn class_of(worlds: &Worlds, unknown: Unknown) -> Option<(Interval, Gaps)> {
+    let range = worlds.rough_range(&unknown.into());
+    (range.low < range.high && range.meet(Gaps::PRINTABLE) == range)
+        .then(|| (range, worlds.gaps(unknown)))
+}
+
 /// The constructors that an unknown value has been narrowed to.
 fn constructors_of(store: &Store, cell: CellId) -> Option<BTreeSet<ConstructorId>> {
     store.heap.described(cell).filter(|described| described.shape == ShapeId::ANY)?;
@@ -126,6 +149,6 @@ fn weaken_to_fit(worlds: &Worlds, fact: &mut Fact) -> bool {
             *range = range.hull(worlds.float_range(*unknown));
             true
         }
-        Fact::FloatOrder(..) | Fact::Returned(_) => false,
+        Fact::Gaps(..) | Fact::FloatOrder(..) | Fact::Returned(_) => false,
     }
 }

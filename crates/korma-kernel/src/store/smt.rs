@@ -79,7 +79,7 @@ impl Query {
                 self.assertions.push(format!("(or false {})", ways.join(" ")));
                 self.is_hard = true;
             }
-            Fact::Bind(..) | Fact::Returned(_) => {}
+            Fact::Bind(..) | Fact::Gaps(..) | Fact::Returned(_) => {}
         }
     }
 

@@ -57,7 +57,14 @@ pub fn note_value(store: &mut Store, cell: CellId, mark: Mark, outcomes: &mut Ou
     note(store, mark, outcomes, |value| Fact::Bind(cell, Binding::Value(value)));
 }
 
-/// The same for a call.
+/// Notes the value that merged worlds have for a cell that each of them has forced.
+pub fn note_merged_value(store: &mut Store, cell: CellId, value: Value) {
+    if store.value_of(cell).is_none() {
+        store.worlds.bind(cell, value, Role::Test);
+    }
+}
+
+/// Notes in each world of a call the value that it gave.
 pub fn note_call(
     store: &mut Store,
     call: impl Fn(Value) -> Returned,

@@ -44,6 +44,26 @@ pub fn by_constructor(
     parts
 }
 
+/// The same for a value of which nothing is known, in time that does not grow with its type: the
+/// last part says nothing of the value, and so covers all constructors that are not listed.
+pub fn coarsely(
+    store: &mut Store,
+    types: &Types,
+    cell: CellId,
+    listed: impl Iterator<Item = ConstructorId>,
+) -> SmallVec<[Part; 2]> {
+    let (start, value, mut parts) =
+        (store.world(), Value::Open(cell, ShapeId::ANY), SmallVec::new());
+    for constructor in listed {
+        parts.extend(narrow(store, types, value, constructor).map(|it| (store.world(), it)));
+        store.go_to(start);
+    }
+    store.worlds.bind(cell, value, Role::Test);
+    parts.push((store.world(), value));
+    store.go_to(start);
+    parts
+}
+
 /// Moves on to a world in which the value has this constructor, and returns it with its fields.
 pub fn narrow(
     store: &mut Store,
@@ -65,7 +85,9 @@ pub fn narrow(
         };
         measures::know_length(store, Value::Open(cell, shape));
         store.worlds.assume_within(&length, wanted).then_some(())?;
-    } else if candidates(&store.shapes, types, shape, constructor).len() > 1 {
+    } else if shape == ShapeId::ANY && types.get(constructor).family().len() > 1
+        || candidates(&store.shapes, types, shape, constructor).len() > 1
+    {
         role = Role::Test;
     }
     let data = Value::Data(constructor, fresh::fields(store, types, cell, shape, constructor));
@@ -130,7 +152,9 @@ pub fn refine(store: &mut Store, open: CellId, shape: ShapeId, context: Id<Conte
     let says_nothing =
         |form: &Form| !form.is_endless() && form.extent().is_none_or(|it| it.says_nothing());
     // Bounds hold only once the cell is forced, which it need not have been.
-    let binding = match store.shapes.get(unfolded).forms.iter().all(says_nothing) {
+    let forms = &store.shapes.get(unfolded).forms;
+    let is_one_value = forms.windows(2).all(|it| it[0].has_other_constructor_than(&it[1]));
+    let binding = match is_one_value && forms.iter().all(says_nothing) {
         true => Binding::Value(Value::Open(new, unfolded)),
         false => Binding::Alias(new),
     };

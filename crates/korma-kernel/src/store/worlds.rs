@@ -11,7 +11,7 @@
 use std::rc::Rc;
 
 use korma_domain::numbers::{
-    Constraint, FloatRange, Interval, KnownBounds, Order, Sign, Sum, Unknown,
+    Constraint, FloatRange, Gaps, Interval, KnownBounds, Order, Sign, Sum, Unknown,
 };
 use korma_domain::shapes::FunctionId;
 use rustc_hash::FxHashMap;
@@ -37,6 +37,7 @@ pub enum Fact {
     Range(Unknown, Interval),
     /// A constraint on several unknowns, or one that excludes a single value.
     Relation(Rc<Constraint>),
+    Gaps(Unknown, Gaps),
     FloatRange(Unknown, FloatRange),
     FloatOrder(Unknown, Unknown, Order),
     Returned(Returned),
@@ -90,6 +91,7 @@ pub struct Worlds {
     /// For each unknown: its range, and the worlds on the path whose relations mention it.
     unknowns: Vec<(Interval, SmallVec<[World; 2]>)>,
     floats: FxHashMap<Unknown, FloatRange>,
+    gaps: Vec<(Unknown, Gaps)>,
     orders: Vec<(Unknown, Unknown, Order)>,
     returned: Vec<Returned>,
     known_bounds: KnownBounds,
@@ -115,6 +117,7 @@ impl Worlds {
             bindings: Vec::new(),
             unknowns: Vec::new(),
             floats: FxHashMap::default(),
+            gaps: Vec::new(),
             orders: Vec::new(),
             returned: Vec::new(),
             known_bounds: KnownBounds::default(),
@@ -355,8 +358,25 @@ impl Worlds {
         if range.high < 0 {
             return false;
         }
-        self.add(self.as_fact(Constraint { sum, sign }), role);
+        let fact = self.as_fact(Constraint { sum, sign });
+        if matches!(fact, Fact::Range(unknown, range) if self.gaps(unknown).cover(range)) {
+            return false;
+        }
+        self.add(fact, role);
         true
+    }
+
+    pub fn gaps(&self, unknown: Unknown) -> Gaps {
+        self.gaps.iter().filter(|it| it.0 == unknown).fold(Gaps::default(), |all, it| all.or(it.1))
+    }
+
+    pub(super) fn learn_gaps(&mut self, unknown: Unknown, gaps: Gaps, role: Role) -> bool {
+        let known = self.gaps(unknown);
+        let is_possible = !known.or(gaps).cover(self.rough_range(&unknown.into()));
+        if is_possible && known.or(gaps) != known {
+            self.add(Fact::Gaps(unknown, gaps), role);
+        }
+        is_possible
     }
 
     pub(super) fn learn_within(&mut self, sum: &Sum, interval: Interval, role: Role) -> bool {
@@ -460,6 +480,10 @@ impl Worlds {
                     .for_each(|unknown| self.unknowns[unknown.0 as usize].1.push(world));
                 Undo::Nothing
             }
+            Fact::Gaps(unknown, gaps) => {
+                self.gaps.push((*unknown, *gaps));
+                Undo::Nothing
+            }
             Fact::FloatOrder(a, b, order) => {
                 self.orders.push((*a, *b, *order));
                 Undo::Nothing
@@ -489,6 +513,7 @@ impl Worlds {
                     .unknowns()
                     .for_each(|unknown| _ = self.unknowns[unknown.0 as usize].1.pop());
             }
+            (Fact::Gaps(..), _) => _ = self.gaps.pop(),
             (Fact::FloatOrder(..), _) => _ = self.orders.pop(),
             (Fact::Returned(_), _) => _ = self.returned.pop(),
             _ => {}

@@ -25,6 +25,57 @@ fn a_second_call_relies_only_on_what_the_first_has_shown() {
 }
 
 #[test]
+fn a_site_is_safe_only_if_it_is_so_for_all_calls() {
+    assert_judged_by_name("traps/Sites.curry");
+}
+
+#[test]
+fn loops_and_sorts_keep_only_what_their_rules_show() {
+    assert_judged_by_name("traps/Loops.curry");
+}
+
+#[test]
+fn every_write_to_a_reference_is_seen() {
+    assert_judged_by_name("traps/References.curry");
+}
+
+#[test]
+fn an_invariant_holds_only_of_values_that_were_built_with_it() {
+    assert_judged_by_name("traps/Abstract.curry");
+}
+
+#[test]
+fn a_folder_lists_no_empty_name_and_a_date_has_a_month() {
+    let program = "
+-- file: System/Directory.curry
+module System.Directory where
+getDirectoryContents, otherList :: String -> IO [String]
+getDirectoryContents, otherList external
+
+-- file: Data/Time.curry
+module Data.Time where
+data CalendarTime = CalendarTime Int Int Int Int Int Int Int
+toCalendarTime :: Int -> IO CalendarTime
+toCalendarTime external
+
+-- file: Main.curry
+import Data.Time
+import System.Directory
+initials, seconds, others :: IO String
+initials = map head <$> getDirectoryContents \".\"
+seconds = map (!! 1) <$> getDirectoryContents \".\"
+others = map head <$> otherList \".\"
+month, day :: IO Char
+month = (\\(CalendarTime _ m _ _ _ _ _) -> \"JFMAMJJASOND\" !! (m - 1)) <$> toCalendarTime 0
+day = (\\(CalendarTime _ _ d _ _ _ _) -> \"JFMAMJJASOND\" !! (d - 1)) <$> toCalendarTime 0
+";
+    let report = report_with(options(), program);
+    let is_total = |name| operation(&report, name).verdict == Verdict::Total;
+    assert_eq!(["initials", "month"].map(is_total), [true; 2]);
+    assert_eq!(["seconds", "others", "day"].map(is_total), [false; 3]);
+}
+
+#[test]
 fn read_accepts_the_texts_that_the_kernel_assumes() {
     let numbers = "[0, 7, -1, -120, 10 ^ 30, negate (10 ^ 30)] ++ [-40, -33 .. 1100]";
     let texts = r#"["0", "007", "90", replicate 40 '9']"#;

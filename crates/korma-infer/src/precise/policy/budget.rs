@@ -30,13 +30,17 @@ pub struct Allowance {
 
 /// Whether the function that is being judged can still turn out to be total. If not, it gets a
 /// fraction of the steps.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub enum Outlook {
     #[default]
     MayBeTotal,
     /// Once a run has become long, the host is asked for a failing call by way of these steps.
     AskHost(QName, Vec<Step>),
     Fails,
+    /// It inherits a failure that no run would visit.
+    Hopeless,
+    /// The run is about one site, and ends at its first hit.
+    AllOrNothing,
 }
 
 #[derive(Default)]
@@ -48,6 +52,8 @@ pub struct Budget {
     size_before: usize,
     /// The run has used half of its steps, and goes on as a quick one.
     is_hasty: bool,
+    /// Some optional work of the run has missed its deadline.
+    was_late: bool,
     /// The optional work that is under way, the innermost last.
     optional: Vec<Optional>,
     /// Steps that count against deadlines only; see [`Budget::charge_for_reading`].
@@ -96,19 +102,31 @@ impl Budget {
         self.is_hasty
     }
 
+    /// Whether more steps would not have shown the latest run anything more.
+    pub fn had_enough(&self) -> bool {
+        !self.is_hasty && !self.was_late
+    }
+
     pub(super) fn begin(&mut self, stage: Stage, view: &View) {
         (self.limit, self.size_before) = match (stage, &self.outlook) {
             (Stage::Conditions, _) => (STEPS_FOR_A_CONDITION, view.code.own_size()),
             (_, Outlook::Fails) => {
                 (self.for_a_failing_function(self.allowance.steps), self.allowance.size_before)
             }
+            (_, Outlook::Hopeless) => {
+                (self.for_a_failing_function(self.allowance.steps) / 2, self.allowance.size_before)
+            }
             _ => (self.allowance.steps, self.allowance.size_before),
         };
         self.is_hasty &= stage == Stage::Conditions;
+        self.was_late = false;
         self.reading = 0;
     }
 
     pub(super) fn review(&mut self, view: &View, host: &dyn Host) -> Review {
+        if view.has_hit && matches!(self.outlook, Outlook::AllOrNothing) {
+            return Review::Stop;
+        }
         let mut thresholds = [u64::MAX; 2];
         if let Outlook::AskHost(function, suspects) = &self.outlook {
             let reduced = self.for_a_failing_function(self.limit);
@@ -158,8 +176,10 @@ impl Budget {
         self.optional.pop();
     }
 
-    pub(super) fn is_late(&self, view: &View) -> bool {
-        self.deadline().is_some_and(|deadline| self.clock(view) > deadline)
+    pub(super) fn is_late(&mut self, view: &View) -> bool {
+        let is_late = self.deadline().is_some_and(|deadline| self.clock(view) > deadline);
+        self.was_late |= is_late;
+        is_late
     }
 
     pub(super) fn time_left(&self, view: &View) -> u64 {
@@ -193,6 +213,7 @@ impl Budget {
             result_cases: is_thorough,
             equal_calls: is_thorough,
             refutation: is_thorough,
+            references: is_thorough,
             width: if is_thorough { 16 } else { 4 },
         }
     }

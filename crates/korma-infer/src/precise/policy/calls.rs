@@ -6,8 +6,8 @@ use korma_kernel::{
 };
 use rustc_hash::FxHashMap;
 
-use super::Standard;
 use super::budget::{Budget, Effort};
+use super::{Outlook, Standard};
 use crate::Verdict;
 use crate::precise::Finding;
 
@@ -102,9 +102,34 @@ impl Adviser<'_, '_> {
         let unfolds =
             is_plain || (!rule.calls_itself && call.earlier.is_none() && self.may_unfold(rule));
         let remembers = !unfolds || (rule.size > SMALL && !callee.instance);
-        let by_arguments =
-            callee.total && !call.is_trusted && self.goes_by_arguments(rule, unfolds);
-        Plan { by_arguments, unfolds, remembers }
+        // A visit from a safe site would find the callee's failures again.
+        let by_arguments = call.is_total
+            && !call.is_trusted
+            && if callee.total {
+                self.goes_by_arguments(rule, unfolds)
+            } else {
+                !self.has_unclean_code(rule)
+            };
+        Plan { by_arguments, unfolds, remembers, rearranges: self.looks_like_a_sort(rule) }
+    }
+
+    fn has_unclean_code(&self, rule: &Rule) -> bool {
+        let signature = self.policy.signature(self.call, rule, self.view);
+        self.has_unclean(signature.functions | signature.dictionaries)
+    }
+
+    /// It takes a function, and hands its list on without a look at it.
+    fn looks_like_a_sort(&self, rule: &Rule) -> bool {
+        self.is_thorough()
+            && self.call.is_trusted
+            && rule.matched.is_empty()
+            && rule.sorts.contains(&Sort::List)
+            && self.takes_function_to_list(rule)
+    }
+
+    fn takes_function_to_list(&self, rule: &Rule) -> bool {
+        let signature = self.policy.signature(self.call, rule, self.view);
+        signature.gives_list && signature.functions | signature.dictionaries != 0
     }
 
     /// Checking the arguments is too strict if the function skips the part that fails, or applies
@@ -127,6 +152,9 @@ impl Adviser<'_, '_> {
         let signature = self.policy.signature(self.call, rule, self.view);
         let is_hasty = self.policy.is_large_group || Budget::is_long(self.view);
         let is_plain = !self.has_unclean(signature.functions) && rule.matched.len() < 2;
+        if !self.call.callee.total || failures.iter().any(|it| it.is_about_reference()) {
+            return !self.call.callee.total;
+        }
         failures.is_empty()
             || (is_hasty && failures.iter().all(|failure| failure.is_inherited()))
             || self.is_in_a_hurry(rule, plan.unfolds)
@@ -147,12 +175,24 @@ impl Adviser<'_, '_> {
         match call.is_trusted {
             // Guards on `length` are so common that it is summarised exactly at any effort.
             true if signature.counts => Recursion::Count,
+            true if self.is_thorough() && self.is_loop_on_unknown_list(rule) => Recursion::LastTurn,
             _ if self.is_thorough() => Recursion::Follow,
             true if is_test && rule.matched.iter().any(is_empty) => Recursion::Unfold,
             true => Recursion::AnyValue,
             false if call.callee.in_group && !call.callee.total => Recursion::ForAnyArguments,
             false => Recursion::Follow,
         }
+    }
+
+    /// Its exit test says more than a summary without relations could.
+    fn is_loop_on_unknown_list(&self, rule: &Rule) -> bool {
+        let is_unknown = |&position: &usize| {
+            matches!(self.view.glimpse(self.call.argument(position)), Glimpse::Unknown(_))
+        };
+        !self.view.precision.relations
+            && rule.changing.as_ref().is_some_and(|it| it.iter().all(is_unknown))
+            && rule.has_only_tail_calls
+            && self.takes_function_to_list(rule)
     }
 
     pub fn may_fuse(&self, rule: &Rule) -> bool {
@@ -168,7 +208,12 @@ impl Adviser<'_, '_> {
         };
         let is_worth_it = match rule.strict {
             Some(source) => self.is_given_truth_value() && !is_short(source),
-            None => rule.sorts.iter().all(|&sort| sort == Sort::Int),
+            None => {
+                rule.sorts.iter().all(|&sort| sort == Sort::Int)
+                    && !self.call.arguments().any(|it| {
+                        matches!(self.view.glimpse(it), Glimpse::Literal(..=SHORT_LITERAL))
+                    })
+            }
         };
         let mut later_lists = rule.matched.iter().skip(1);
         rule.calls_itself
@@ -189,7 +234,8 @@ impl Adviser<'_, '_> {
             let mut later = rule.matched.iter().filter(|&&position| Some(position) != rule.strict);
             let may_fail = (!call.is_trusted && !call.callee.total)
                 || later.any(|&position| !self.view.is_clean(call.argument(position)));
-            return (is_written_out || may_fail) && self.may_unfold(rule);
+            return (is_written_out || may_fail || self.gains_by_first_element(rule))
+                && self.may_unfold(rule);
         };
         let unrollings = &mut self.policy.unfoldings.borrow_mut().unrollings;
         is_written_out && {
@@ -197,6 +243,21 @@ impl Adviser<'_, '_> {
             *count += 1;
             *count <= MOST_UNROLLINGS
         }
+    }
+
+    /// The function that it takes may repeat a test of that element, or fail only if there is none.
+    /// In a run of a whole function, the latter would suggest the useless condition `null xs`.
+    fn gains_by_first_element(&self, rule: &Rule) -> bool {
+        let functions = self.policy.signature(self.call, rule, self.view).functions;
+        let is_computed = |position| {
+            matches!(
+                self.view.glimpse(self.call.argument(position)),
+                Glimpse::Computed { constructor: ConstructorId::CONS, .. }
+            )
+        };
+        let is_for_a_site = matches!(self.policy.budget().outlook, Outlook::AllOrNothing);
+        (functions != 0 && rule.strict.is_some_and(is_computed))
+            || (is_for_a_site && self.has_unclean(functions))
     }
 
     fn may_unfold(&self, rule: &Rule) -> bool {

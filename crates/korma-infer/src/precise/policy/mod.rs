@@ -41,6 +41,8 @@ const SIZES: Sizes = Sizes {
     frames: 48,
     relations: 20,
     excluded_literals: 64,
+    narrow_type: 32,
+    listed_constructors: 8_000,
     float_depth: 4,
     remembered_failures: 64,
     condition_worlds: 48,
@@ -64,6 +66,8 @@ const SIZES: Sizes = Sizes {
     unification_depth: 8,
     type_depth: 4,
     place_depth: 32,
+    reference_rounds: 5,
+    case_fields: 2,
     solver_facts: 200,
     solver_steps: 200,
 };

@@ -51,6 +51,8 @@ impl<'a> Random<'a> {
             frames: vary(usual.frames),
             relations: vary(usual.relations),
             excluded_literals: vary(usual.excluded_literals),
+            narrow_type: vary(usual.narrow_type),
+            listed_constructors: dice.pick(&[0, usual.listed_constructors]),
             float_depth: vary(usual.float_depth),
             remembered_failures: vary(usual.remembered_failures),
             condition_worlds: vary(usual.condition_worlds),
@@ -74,6 +76,8 @@ impl<'a> Random<'a> {
             unification_depth: vary(usual.unification_depth),
             type_depth: vary(usual.type_depth),
             place_depth: vary(usual.place_depth),
+            reference_rounds: vary(usual.reference_rounds as usize) as u32,
+            case_fields: vary(usual.case_fields),
             solver_facts: vary(usual.solver_facts),
             ..usual
         };
@@ -99,6 +103,7 @@ impl<'a> Random<'a> {
             result_cases: self.whether(usual.result_cases),
             equal_calls: self.whether(usual.equal_calls),
             refutation: self.whether(usual.refutation),
+            references: self.whether(usual.references),
             width: self.one_of(usual.width, &[0, 1, 2, 32]),
         }
     }
@@ -151,6 +156,7 @@ impl Policy for Random<'_> {
             by_arguments: self.whether(usual.by_arguments),
             unfolds: self.whether(usual.unfolds),
             remembers: self.whether(usual.remembers),
+            rearranges: self.whether(usual.rearranges),
         }
     }
 
@@ -166,8 +172,8 @@ impl Policy for Random<'_> {
     }
 
     fn recursion(&self, call: &Call, rule: &Rule, view: &View) -> Recursion {
-        use Recursion::{AnyValue, Count, Follow, ForAnyArguments, Unfold};
-        let ways = [Unfold, AnyValue, Count, ForAnyArguments, Follow];
+        use Recursion::{AnyValue, Count, Follow, ForAnyArguments, LastTurn, Unfold};
+        let ways = [Unfold, AnyValue, Count, LastTurn, ForAnyArguments, Follow];
         self.one_of(self.standard.recursion(call, rule, view), &ways)
     }
 

@@ -18,6 +18,7 @@ pub struct Signature {
     /// It is a small recursion from lists of anything to an integer, as `length` is.
     pub counts: bool,
     pub is_predicate: bool,
+    pub gives_list: bool,
     pub builds_closures: bool,
 }
 
@@ -40,6 +41,7 @@ impl Signature {
                 && rule.size <= SMALL_COUNTER
                 && result.map(Sort::of) == Some(Sort::Int)
                 && parameters.iter().all(|ty| is_counted(ty)),
+            gives_list: result.map(Sort::of) == Some(Sort::List),
             is_predicate: matches!(result, Some(Type::Cons(name, _)) if *name == prelude!("Bool")),
             // Only asked of the combinators of other modules, and costly to find.
             builds_closures: !may_skip_arguments
