@@ -30,7 +30,7 @@ impl<'db> FunctionId<'db> {
         match (paper_verdict(db, self).as_ref()?, db.shared().options.method) {
             (Verdict::Total, _) => Some(&TOTAL),
             (_, Method::Paper) => paper_judgement(db, self).as_ref(),
-            (_, Method::Precise) => finding(db, self).as_ref().map(|finding| &finding.judgement),
+            (_, Method::Precise) => finding(db, self).as_deref().map(|finding| &finding.judgement),
         }
     }
 
@@ -43,27 +43,27 @@ impl<'db> FunctionId<'db> {
             _ if is_total && !aborting(db, self.module(db)).contains(&self.name(db)) => {
                 Some(&ALWAYS)
             }
-            Method::Precise => finding(db, self).as_ref().map(|finding| &finding.value),
+            Method::Precise => finding(db, self).as_deref().map(|finding| &finding.value),
         }
     }
 
     /// See [`Finding::inherits_from`].
     pub(crate) fn inherits_from(self, db: &'db dyn Db) -> &'db [QName] {
         let is_precise = db.shared().options.method == Method::Precise;
-        let found = is_precise.then(|| finding(db, self).as_ref()).flatten();
+        let found = is_precise.then(|| finding(db, self).as_deref()).flatten();
         found.map_or(&[], Finding::inherits_from)
     }
 
     /// What became of `f'nonfail`, for a function that is not total.
     pub(crate) fn stated(self, db: &dyn Db) -> Option<Stated> {
         let is_precise = db.shared().options.method == Method::Precise;
-        is_precise.then(|| finding(db, self).as_ref()?.stated)?
+        is_precise.then(|| finding(db, self).as_deref()?.stated)?
     }
 
     /// See [`Finding::merely_avoids`].
     pub(crate) fn merely_avoids(self, db: &dyn Db, cause: &Cause) -> bool {
         db.shared().options.method == Method::Precise
-            && finding(db, self).as_ref().is_some_and(|finding| finding.merely_avoids(cause))
+            && finding(db, self).as_deref().is_some_and(|finding| finding.merely_avoids(cause))
     }
 
     /// The first member of its group of mutually recursive functions.
@@ -94,12 +94,31 @@ pub(crate) fn is_settled(db: &dyn Db, module: Module, name: Symbol) -> bool {
 /// See [`precise::aborting`].
 #[salsa::tracked]
 pub(crate) fn aborting(db: &dyn Db, module: Module) -> FxHashSet<Symbol> {
+    by_imports(db, module, precise::aborting, aborting)
+}
+
+/// See [`precise::guessing`].
+#[salsa::tracked]
+pub(crate) fn guessing(db: &dyn Db, module: Module) -> FxHashSet<Symbol> {
+    by_imports(db, module, precise::guessing, guessing)
+}
+
+/// A query for some functions of a module.
+type Query = fn(&dyn Db, Module) -> &FxHashSet<Symbol>;
+
+/// Selects functions of a module, given what the query selects in its imports.
+fn by_imports(
+    db: &dyn Db,
+    module: Module,
+    select: impl FnOnce(&korma_flatcurry::Module, &mut dyn FnMut(QName) -> bool) -> FxHashSet<Symbol>,
+    query: Query,
+) -> FxHashSet<Symbol> {
     let (program, mut imports) = (ModuleProgram { db, module }, FxHashMap::default());
     let mut imported = |name: QName| {
-        let of_home = || program.module_named(name.module).map(|home| aborting(db, home));
+        let of_home = || program.module_named(name.module).map(|home| query(db, home));
         imports.entry(name.module).or_insert_with(of_home).is_some_and(|it| it.contains(&name.name))
     };
-    korma_base::with_deep_stack(|| precise::aborting(flatcurry(db, module), &mut imported))
+    korma_base::with_deep_stack(|| select(flatcurry(db, module), &mut imported))
 }
 
 #[salsa::tracked]
@@ -119,7 +138,7 @@ fn paper_judgement<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<Judgemen
 }
 
 #[salsa::tracked]
-fn finding<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<Finding> {
+fn finding<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<Arc<Finding>> {
     let (group, position) = groups(db, id.module(db)).of(id.name(db))?;
     let leader = FunctionId::new(db, id.module(db), group.first()?.name);
     findings(db, leader).get(position).cloned()
@@ -133,7 +152,7 @@ fn leader<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> FunctionId<'db> {
 
 /// A group is known by its first member.
 #[salsa::tracked(returns(deref))]
-fn findings<'db>(db: &'db dyn Db, leader: FunctionId<'db>) -> Vec<Finding> {
+fn findings<'db>(db: &'db dyn Db, leader: FunctionId<'db>) -> Vec<Arc<Finding>> {
     let (options, group) = (&db.shared().options, members(db, leader));
     let is_traced = |name: &&QName| options.trace.as_deref() == Some(name.name.as_str());
     let print = |line: String| eprintln!("{}", line.escape_debug());
@@ -147,7 +166,7 @@ fn findings<'db>(db: &'db dyn Db, leader: FunctionId<'db>) -> Vec<Finding> {
             precise::judge_in(experiment, group, &Surroundings { reader, leader }, options)
         })
     };
-    db.shared().activity.measure(Phase::Precise, judge)
+    db.shared().activity.measure(Phase::Precise, judge).into_iter().map(Arc::new).collect()
 }
 
 /// A number that depends on a function's code alone, so that a random policy can be repeated.
@@ -212,11 +231,15 @@ impl Host for Surroundings<'_, '_> {
     fn finding(&self, function: QName) -> Option<&Finding> {
         let (db, id) = (self.reader.program.db, self.reader.program.id(function)?);
         let is_below = id.module(db) != self.leader.module(db) || precedes(db, id, self.leader);
-        is_below.then(|| finding(db, id).as_ref())?
+        is_below.then(|| finding(db, id).as_deref())?
     }
 
     fn may_abort(&self, function: QName) -> bool {
         self.reader.may_abort(function)
+    }
+
+    fn may_guess(&self, function: QName) -> bool {
+        self.reader.may_guess(function)
     }
 
     fn solver(&self) -> Option<&dyn Solver> {

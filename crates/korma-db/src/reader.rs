@@ -16,7 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Module;
 use crate::database::Db;
-use crate::judge::{aborting, paper_facts};
+use crate::judge::{aborting, guessing, paper_facts};
 use crate::program::{Functions, ModuleProgram, Types, functions, types};
 
 pub(crate) struct Reader<'db> {
@@ -28,6 +28,7 @@ struct Opened<'db> {
     module: Module,
     types: Option<&'db Types>,
     aborting: Option<&'db FxHashSet<Symbol>>,
+    guessing: Option<&'db FxHashSet<Symbol>>,
     functions: Lookups<'db, Functions>,
     verdicts: Lookups<'db, ModuleFacts>,
 }
@@ -84,6 +85,13 @@ impl<'db> Reader<'db> {
         of_module.is_some_and(|names| names.contains(&name.name))
     }
 
+    pub(crate) fn may_guess(&self, name: QName) -> bool {
+        let of_module = self.in_module(name.module, |opened| {
+            Some(*opened.guessing.get_or_insert_with(|| guessing(self.program.db, opened.module)))
+        });
+        of_module.is_some_and(|names| names.contains(&name.name))
+    }
+
     fn types(&self, name: Symbol) -> Option<&'db Types> {
         self.in_module(name, |opened| {
             Some(*opened.types.get_or_insert_with(|| types(self.program.db, opened.module)))
@@ -101,6 +109,7 @@ impl<'db> Reader<'db> {
                 module,
                 types: None,
                 aborting: None,
+                guessing: None,
                 functions: Lookups::new(),
                 verdicts: Lookups::new(),
             })

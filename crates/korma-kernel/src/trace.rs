@@ -3,10 +3,12 @@
 //! Traces are lexical: that of a closure or of a delayed argument runs through the place where it
 //! was written, not where it was called.
 
+use std::num::NonZeroU64;
 use std::rc::Rc;
 
 use korma_domain::shapes::{FailureId, FunctionId};
 use korma_flatcurry::{SiteId, is_library};
+use smallvec::SmallVec;
 
 use crate::{Callee, Claim, Step};
 
@@ -36,11 +38,24 @@ pub struct Trace {
 /// group's module, the last there in a local function, and the last there in an operation that has
 /// no condition to pass the blame on with.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Landmarks([Option<(FunctionId, SiteId)>; 4]);
+pub struct Landmarks([Option<NonZeroU64>; 4]);
+
+/// Where the traces of what a context's shapes hold come from.
+pub(crate) enum Ways {
+    /// The shapes are those of the arguments of the function that is being judged or summarised.
+    Arguments,
+    Described(Sources),
+    /// They are a summary's, and are worked out for a call when they are needed.
+    Summarised {
+        summary: Rc<Sources>,
+        call: Trace,
+        arguments: Sources,
+    },
+}
 
 /// The traces of what some shapes hold, in the order of their subjects.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Sources(Vec<(Subject, Trace)>);
+pub(crate) struct Sources(Vec<(Subject, SmallVec<[Trace; 1]>)>);
 
 impl Trace {
     /// The trace with a step in this function.
@@ -48,6 +63,8 @@ impl Trace {
         let mut trace = self.then(&[Step { function: function.name, site }]);
         let proof = function.contract.and_then(|contract| contract.proof(Claim::FirstBranch));
         let is_own = function.in_module;
+        // Traces are compared so often that a step is worth packing into one number.
+        let key = NonZeroU64::new((u64::from(id.0) + 1) << 32 | u64::from(site.0));
         let marks = [
             !is_library(function.name.module),
             is_own,
@@ -55,7 +72,7 @@ impl Trace {
             is_own && !function.local && proof.is_none(),
         ];
         for (landmark, is_marked) in trace.landmarks.0.iter_mut().zip(marks) {
-            *landmark = is_marked.then_some((id, site)).or(*landmark);
+            *landmark = key.filter(|_| is_marked).or(*landmark);
         }
         trace
     }
@@ -87,49 +104,46 @@ impl Landmarks {
 impl Sources {
     /// Says whether the trace is a new way to its subject.
     pub fn add(&mut self, subject: Subject, trace: Trace) -> bool {
-        self.add_lazily(subject, trace.start, trace.landmarks, || trace)
+        let ways = self.ways_to(subject);
+        let is_new = is_new_way(ways, trace.start, trace.landmarks);
+        ways.extend(is_new.then_some(trace));
+        is_new
     }
 
     pub fn add_all(&mut self, other: Sources) -> bool {
-        other.0.into_iter().fold(false, |any, (subject, trace)| self.add(subject, trace) | any)
+        let all = other
+            .0
+            .into_iter()
+            .flat_map(|(subject, ways)| ways.into_iter().map(move |it| (subject, it)));
+        all.fold(false, |any, (subject, trace)| self.add(subject, trace) | any)
     }
 
-    pub fn of(&self, subject: Subject) -> impl Iterator<Item = &Trace> {
-        let from = self.0.partition_point(|known| known.0 < subject);
-        self.0[from..].iter().take_while(move |known| known.0 == subject).map(|(_, trace)| trace)
+    pub fn of(&self, subject: Subject) -> &[Trace] {
+        self.0.binary_search_by_key(&subject, |known| known.0).map_or(&[], |at| &self.0[at].1)
     }
 
-    /// The traces of a summary as its caller sees them.
-    pub fn seen_from(&self, call: &Trace, arguments: &Sources) -> Sources {
-        let mut seen = Sources::default();
-        for (subject, trace) in &self.0 {
-            let mut add = |way: &Trace| {
-                let landmarks = way.landmarks.followed_by(trace.landmarks);
-                seen.add_lazily(*subject, way.start, landmarks, || way.followed_by(trace));
-            };
-            match trace.start {
-                None => add(call),
-                Some(start) => arguments.of(start).for_each(add),
+    /// The traces of one subject of a summary, as its caller sees them.
+    pub fn seen_from(&self, subject: Subject, call: &Trace, arguments: &Sources) -> Vec<Trace> {
+        let mut seen = Vec::new();
+        for trace in self.of(subject) {
+            for way in trace.start.map_or(std::slice::from_ref(call), |start| arguments.of(start)) {
+                if is_new_way(&seen, way.start, way.landmarks.followed_by(trace.landmarks)) {
+                    seen.push(way.followed_by(trace));
+                }
             }
         }
         seen
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+    fn ways_to(&mut self, subject: Subject) -> &mut SmallVec<[Trace; 1]> {
+        let at = self.0.binary_search_by_key(&subject, |known| known.0).unwrap_or_else(|at| {
+            self.0.insert(at, (subject, SmallVec::new()));
+            at
+        });
+        &mut self.0[at].1
     }
+}
 
-    fn add_lazily(
-        &mut self,
-        subject: Subject,
-        start: Option<Subject>,
-        landmarks: Landmarks,
-        trace: impl FnOnce() -> Trace,
-    ) -> bool {
-        let is_new = self.of(subject).all(|it| (it.start, it.landmarks) != (start, landmarks));
-        if is_new {
-            self.0.insert(self.0.partition_point(|known| known.0 <= subject), (subject, trace()));
-        }
-        is_new
-    }
+fn is_new_way(known: &[Trace], start: Option<Subject>, landmarks: Landmarks) -> bool {
+    known.iter().all(|it| it.landmarks != landmarks || it.start != start)
 }

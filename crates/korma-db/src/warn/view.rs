@@ -1,10 +1,14 @@
 //! The database as `korma-report` sees it.
 
+use std::cell::RefCell;
+use std::hash::Hash;
+
 use korma_base::{QName, Span, Symbol};
 use korma_eval::{Namespace, Scope};
 use korma_flatcurry::{Constructor, Function, FunctionSource, builtin_type};
 use korma_infer::{Cause, Judgement, ValueJudgement, Verdict};
 use korma_report::{Codebase, Faults, FileKey, FunctionKey, ModuleKey, Proof, Quest, Run, Witness};
+use rustc_hash::FxHashMap;
 use salsa::Id;
 use salsa::plumbing::{AsId, FromId};
 
@@ -21,6 +25,17 @@ use crate::{File, Format, Method, Module, witness};
 pub(crate) struct View<'db> {
     db: &'db dyn Db,
     reported: Reported<'db>,
+    /// Each step of each chain asks for these, which is too often for a query.
+    homes: Memo<(ModuleKey, Symbol), Option<ModuleKey>>,
+    names: Memo<ModuleKey, Symbol>,
+    functions: Memo<FunctionKey, Option<&'db Function>>,
+    sources: Memo<FunctionKey, Option<&'db FunctionSource>>,
+}
+
+type Memo<K, V> = RefCell<FxHashMap<K, V>>;
+
+fn recall<K: Eq + Hash, V: Copy>(memo: &Memo<K, V>, key: K, find: impl FnOnce() -> V) -> V {
+    *memo.borrow_mut().entry(key).or_insert_with(find)
 }
 
 pub(super) fn module_key(module: Module) -> ModuleKey {
@@ -41,7 +56,8 @@ fn module_of(key: ModuleKey) -> Module {
 
 impl<'db> View<'db> {
     pub(crate) fn new(db: &'db dyn Db, reported: Reported<'db>) -> View<'db> {
-        View { db, reported }
+        let (homes, names, functions, sources) = Default::default();
+        View { db, reported, homes, names, functions, sources }
     }
 
     fn id(&self, key: FunctionKey) -> FunctionId<'db> {
@@ -63,11 +79,13 @@ impl Codebase for View<'_> {
     }
 
     fn module_named(&self, module: ModuleKey, name: Symbol) -> Option<ModuleKey> {
-        module_named(self.db, module_of(module), name).map(module_key)
+        recall(&self.homes, (module, name), || {
+            module_named(self.db, module_of(module), name).map(module_key)
+        })
     }
 
     fn module_name(&self, module: ModuleKey) -> Symbol {
-        module_name(self.db, self.source_file(module))
+        recall(&self.names, module, || module_name(self.db, self.source_file(module)))
     }
 
     fn file(&self, module: ModuleKey) -> FileKey {
@@ -94,11 +112,12 @@ impl Codebase for View<'_> {
     }
 
     fn function(&self, function: FunctionKey) -> Option<&Function> {
-        self.id(function).function(self.db)
+        recall(&self.functions, function, || self.id(function).function(self.db))
     }
 
     fn source(&self, function: FunctionKey) -> Option<&FunctionSource> {
-        compiled(self.db, module_of(function.module)).source_map.functions.get(&function.name)
+        let sources = || &compiled(self.db, module_of(function.module)).source_map.functions;
+        recall(&self.sources, function, || sources().get(&function.name))
     }
 
     fn proof(&self, function: FunctionKey) -> Option<Proof<'_>> {

@@ -2,28 +2,13 @@
 //! method calls them total, since `error` is no failure, yet they may leave a call without a value.
 
 use korma_base::{QName, Symbol};
-use korma_flatcurry::{Module, Program};
-use rustc_hash::{FxHashMap, FxHashSet};
+use korma_flatcurry::{Function, Module, Program};
+use rustc_hash::FxHashSet;
 
 /// The module's functions that name such an error, directly or not. `imported` says the same of
 /// a function of another module.
 pub fn aborting(module: &Module, imported: &mut dyn FnMut(QName) -> bool) -> FxHashSet<Symbol> {
-    let (mut callers, mut pending) = (FxHashMap::<Symbol, Vec<Symbol>>::default(), Vec::new());
-    for function in &module.functions {
-        let mut aborts = function.rejects_arguments();
-        function.for_each_callee(|callee| match callee.module == module.name {
-            true => callers.entry(callee.name).or_default().push(function.name.name),
-            false => aborts = aborts || imported(callee),
-        });
-        pending.extend(aborts.then_some(function.name.name));
-    }
-    let mut found = FxHashSet::default();
-    while let Some(name) = pending.pop() {
-        if found.insert(name) {
-            pending.extend(callers.remove(&name).unwrap_or_default());
-        }
-    }
-    found
+    super::groups::reaching(module, Function::rejects_arguments, imported)
 }
 
 /// The same for one function, without any tables.

@@ -1,9 +1,9 @@
-//! Which functions are judged together.
+//! Which functions refer to which: those that are judged together, and those that lead to another.
 
-use korma_base::{QName, components};
-use korma_flatcurry::Module;
+use korma_base::{QName, Symbol, components};
+use korma_flatcurry::{Function, Module};
 use korma_kernel::stated_condition;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 const STATED_SUFFIX: &str = "'nonfail";
 
@@ -28,4 +28,29 @@ pub fn groups(module: &Module) -> Vec<Vec<QName>> {
     });
     let names = |group: Vec<usize>| group.into_iter().map(|f| functions[f].name).collect();
     components(&references.collect::<Vec<Vec<usize>>>()).into_iter().map(names).collect()
+}
+
+/// The module's functions that are goals or name one, directly or not. `imported` says the same of
+/// a function of another module.
+pub(super) fn reaching(
+    module: &Module,
+    is_goal: fn(&Function) -> bool,
+    imported: &mut dyn FnMut(QName) -> bool,
+) -> FxHashSet<Symbol> {
+    let (mut callers, mut pending) = (FxHashMap::<Symbol, Vec<Symbol>>::default(), Vec::new());
+    for function in &module.functions {
+        let mut reaches = is_goal(function);
+        function.for_each_callee(|callee| match callee.module == module.name {
+            true => callers.entry(callee.name).or_default().push(function.name.name),
+            false => reaches = reaches || imported(callee),
+        });
+        pending.extend(reaches.then_some(function.name.name));
+    }
+    let mut found = FxHashSet::default();
+    while let Some(name) = pending.pop() {
+        if found.insert(name) {
+            pending.extend(callers.remove(&name).unwrap_or_default());
+        }
+    }
+    found
 }

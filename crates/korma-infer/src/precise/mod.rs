@@ -23,6 +23,7 @@ use korma_kernel::{Branches, Contract, Environment, Policy, Prover};
 pub use aborting::aborting;
 pub use groups::groups;
 pub use korma_kernel::{Solver, stated_condition};
+pub use searches::guessing;
 
 use crate::{Cause, Judgement, Step, ValueJudgement, Verdict};
 use judge::Judge;
@@ -47,6 +48,11 @@ pub trait Host {
     /// Whether the function is among the [`aborting`] ones of its module.
     fn may_abort(&self, function: QName) -> bool {
         aborting::reaches_abort(self.program(), function)
+    }
+
+    /// Whether the function is among the [`guessing`] ones of its module. `true` only costs time.
+    fn may_guess(&self, _function: QName) -> bool {
+        true
     }
 
     fn solver(&self) -> Option<&dyn Solver> {
@@ -145,7 +151,7 @@ pub fn judge_in(
                 &standard[index],
             )
         });
-        let mut judge = Judge { host, all, first, searches: Searches::new(host.program()) };
+        let mut judge = Judge { host, all, first, searches: Searches::new(host) };
         let settled = judge.screen(group);
         let finding = |(&name, settled): (&QName, Option<Finding>)| {
             let tracer = experiment.tracer.filter(|it| it.0 == name).map(|it| it.1);

@@ -79,6 +79,7 @@ impl<'h> Runner<'h> {
     /// If every run is given up, a coarse one still names each call that may fail.
     pub fn best_run(&mut self, function: FunctionId) -> Run<'h> {
         let mut quick = self.run(function, Effort::Quick, &[]);
+
         let mut survey = Survey::default();
         // Those of a large group have been surveyed together, so that they can share summaries.
         if !self.policy.is_large_group && self.prover.branches() == Branches::All {

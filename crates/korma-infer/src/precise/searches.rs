@@ -8,18 +8,29 @@
 //! root n | d * d == n = d where d = digit      -- `digit` is a choice, so the guard is a search
 //! ```
 
-use korma_base::{QName, prelude};
+use korma_base::{QName, Symbol, prelude};
 use korma_flatcurry::{
-    Body, Comb, CombKind, Expr, Function, Program, SiteId, Type, Var, is_library,
+    Body, Comb, CombKind, Expr, Function, Module, Program, SiteId, Type, Var, is_library,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Host;
 use crate::{Cause, Lack};
 
 /// How many functions are read to find out whether one guesses.
 const MOST_READ: usize = 60;
 
+/// The module's functions that may guess, or name one that may. `imported` says the same of a
+/// function of another module.
+pub fn guessing(module: &Module, imported: &mut dyn FnMut(QName) -> bool) -> FxHashSet<Symbol> {
+    let guesses_itself = |function: &Function| matches!(&function.body, Body::Rule { expr, .. } if guesses(expr, &FxHashSet::default(), &mut Vec::new()));
+    super::groups::reaching(module, guesses_itself, &mut |name| {
+        !is_library(name.module) && imported(name)
+    })
+}
+
 pub struct Searches<'p> {
+    host: &'p dyn Host,
     program: &'p dyn Program,
     guessing: FxHashMap<QName, bool>,
     relations: FxHashMap<QName, bool>,
@@ -32,8 +43,13 @@ struct Spot<'e> {
 }
 
 impl<'p> Searches<'p> {
-    pub fn new(program: &'p dyn Program) -> Searches<'p> {
-        Searches { program, guessing: FxHashMap::default(), relations: FxHashMap::default() }
+    pub fn new(host: &'p dyn Host) -> Searches<'p> {
+        Searches {
+            host,
+            program: host.program(),
+            guessing: FxHashMap::default(),
+            relations: FxHashMap::default(),
+        }
     }
 
     pub fn is_search(&mut self, cause: &Cause) -> bool {
@@ -56,7 +72,7 @@ impl<'p> Searches<'p> {
         {
             return false;
         }
-        if !chain.iter().any(|step| self.is_guessing(step.function)) {
+        if !chain.iter().any(|step| self.host.may_guess(step.function)) {
             return false;
         }
         let mut guessed: Vec<bool> = Vec::new();
@@ -199,6 +215,9 @@ impl<'p> Searches<'p> {
 
     /// Whether a function may return a free variable or the result of a choice.
     fn is_guessing(&mut self, name: QName) -> bool {
+        if !self.host.may_guess(name) {
+            return false;
+        }
         let (mut seen, mut pending) = (FxHashSet::from_iter([name]), vec![name]);
         while let Some(next) = pending.pop().filter(|_| seen.len() <= MOST_READ) {
             let mut callees = Vec::new();

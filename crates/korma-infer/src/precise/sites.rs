@@ -2,7 +2,7 @@
 //! thorough run has got to `last (scanl f z xs)`, though that call alone takes few steps.
 
 use korma_flatcurry::{Body, Expr, SiteId, is_library};
-use korma_kernel::{Hit, SafeSite, Source};
+use korma_kernel::{Hit, SafeSite, Source, Step};
 
 use super::conditions::is_decided_by_inputs;
 use super::policy::{Allowance, Effort, Outlook};
@@ -13,7 +13,7 @@ use crate::Value;
 const MOST_SUSPECTS: usize = 64;
 /// For a call of the library, which would get a warning of its own, and for any other site.
 const STEPS_FOR_THE_LIBRARY: u64 = 16_000;
-const STEPS_FOR_A_SITE: u64 = 6_000;
+const STEPS_FOR_A_SITE: u64 = 8_000;
 /// A run that took fewer steps is repeated with relations, though no integer asks for them.
 const CHEAP_RUN: u64 = 600;
 /// A failure so many calls down is out of reach.
@@ -46,6 +46,9 @@ enum Doubt {
 
 /// Looks at the sites that have hits in the latest run.
 pub fn survey(runner: &mut Runner, run: &Run) -> Survey {
+    if runner.prover.code().callee(run.function).instance {
+        return Survey::default();
+    }
     let mut suspects = suspects(runner, run);
     if runner.policy.is_large_group {
         add_conditional_calls(runner, run, &mut suspects);
@@ -116,7 +119,13 @@ fn doubt(runner: &mut Runner, run: &Run, hit: &Hit) -> Doubt {
         }
         Source::Site(..) => runner.is_fault_of_callee(hit),
     };
+    let is_member = |step: &Step| {
+        let code = runner.prover.code();
+        code.known(step.function)
+            .is_some_and(|it| code.callee(it).in_group && runner.is_written(it))
+    };
     if hit.trace.steps.len() > LONGEST_TRACE
+        || hit.trace.steps[1..].iter().any(is_member)
         || ((lacks_condition || runner.is_hopeless(run, hit)) && !runner.is_own_read(hit))
     {
         return Doubt::Far;

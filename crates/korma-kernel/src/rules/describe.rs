@@ -18,7 +18,7 @@ use crate::store::{
     CellId, Closure, Content, Context, Hit, Id, Origin, Scope, Store, Value, floats, fresh,
     measures, speculation,
 };
-use crate::trace::{Sources, Subject};
+use crate::trace::{Sources, Subject, Ways};
 
 /// What some shapes refer to, as it is gathered.
 #[derive(Default)]
@@ -50,7 +50,7 @@ impl Description {
     /// The context in which the shapes are read where they were described.
     pub fn into_context(self, store: &mut Store, origin: Origin) -> Id<Context> {
         let context = Context::of_arguments(self.ghosts, origin);
-        store.heap.contexts.add(Context { sources: Some(self.sources), ..context })
+        store.heap.contexts.add(Context { ways: Ways::Described(self.sources), ..context })
     }
 
     fn ghost_at(&self, spot: Spot) -> Option<&(Ghost, Sum)> {

@@ -4,7 +4,7 @@ use korma_domain::shapes::FailureId;
 
 use super::{Machine, recheck};
 use crate::store::{Context, Hit, Id, Origin, measures, smt};
-use crate::trace::Subject;
+use crate::trace::{Subject, Ways};
 use crate::{Failure, Lack, Source, Trace};
 
 /// The current world fails at a site.
@@ -58,11 +58,14 @@ pub fn trace(m: &mut Machine, origin: Origin) -> Trace {
 
 /// At least one way to something that a shape holds.
 pub fn traces_of(m: &mut Machine, subject: Subject, context: Id<Context>) -> Vec<Trace> {
-    let Context { sources, origin, .. } = &m.store.heap.contexts[context];
-    let Some(sources) = sources else {
-        return vec![Trace { start: Some(subject), ..Trace::default() }];
+    let Context { ways, origin, .. } = &m.store.heap.contexts[context];
+    let traces = match ways {
+        Ways::Arguments => vec![Trace { start: Some(subject), ..Trace::default() }],
+        Ways::Described(sources) => sources.of(subject).to_vec(),
+        Ways::Summarised { summary, call, arguments } => {
+            summary.seen_from(subject, call, arguments)
+        }
     };
-    let traces: Vec<Trace> = sources.of(subject).cloned().collect();
     if !traces.is_empty() {
         return traces;
     }

@@ -9,6 +9,7 @@ use super::eval::{on_argument, speculate};
 use crate::Sort;
 use crate::store::speculation::{self, Trial};
 use crate::store::{CellId, Origin, Store, Value, World, fresh, measures};
+use crate::trace::Ways;
 
 /// A sum for the measure of a cell, which is valid whether or not the cell is ever forced.
 pub fn of(m: &mut Machine, mut cell: CellId, mut is_list: bool) -> Option<Sum> {
@@ -108,7 +109,7 @@ fn add_ambient_ghosts(store: &Store, mut list: CellId, ghosts: &mut Vec<(Ghost, 
     let open = if let Some(Value::Open(cell, _)) = store.value_of(list) { cell } else { list };
     let Some(described) = store.heap.described(open) else { return };
     let context = &store.heap.contexts[described.context];
-    if context.sources.is_none() {
+    if matches!(context.ways, Ways::Arguments) {
         return;
     }
     let mut mentioned = Vec::new();

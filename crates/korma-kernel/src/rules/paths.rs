@@ -91,10 +91,11 @@ pub fn in_each_world<'h, T: Copy>(
 
 /// Makes an evaluation that was tried ahead of need happen in the current world.
 pub fn replay(m: &mut Machine, trial: &Trial) -> Outcomes {
-    for hit in &trial.hits {
+    for hits in trial.hits.chunk_by(|a, b| a.world == b.world) {
         m.aside(|m| {
-            if merge::graft(&mut m.store, hit.world) {
-                m.record([Hit { world: m.store.worlds.current(), ..hit.clone() }]);
+            if merge::graft(&mut m.store, hits[0].world) {
+                let world = m.store.world();
+                m.record(hits.iter().map(|hit| Hit { world, ..hit.clone() }));
             }
         });
     }

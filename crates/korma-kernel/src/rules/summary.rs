@@ -4,6 +4,8 @@
 //! second uses that for the recursive calls, so the lazy pattern `(ys:yss)` matches, and finds
 //! "a list of at least one element". The third finds nothing new.
 
+use std::rc::Rc;
+
 use korma_domain::numbers::Sum;
 use korma_domain::shapes::{
     ConstructorId, FailureId, Form, FunctionId, Head, Length, List, Merge, Relations, ShapeId,
@@ -17,7 +19,7 @@ use super::{Activation, Demand, Machine, Mode, fixpoint, hit, measure, paths};
 use crate::store::{
     CellId, CellList, Content, Context, Id, Origin, Outcomes, Value, fresh, measures, split,
 };
-use crate::trace::Sources;
+use crate::trace::{Sources, Ways};
 use crate::{Precision, Purpose, Sort};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -42,7 +44,7 @@ pub struct Key {
 #[derive(Clone, Default)]
 pub struct Summary {
     facts: Facts,
-    sources: Sources,
+    sources: Rc<Sources>,
 }
 
 #[derive(Clone, Default, PartialEq)]
@@ -88,7 +90,10 @@ impl Summary {
                 None => all.guards.push((failure, guard)),
             }
         }
-        (self.facts != old, self.sources.add_all(found.sources))
+        (
+            self.facts != old,
+            Rc::make_mut(&mut self.sources).add_all(Rc::unwrap_or_clone(found.sources)),
+        )
     }
 }
 
@@ -131,13 +136,16 @@ fn call_summary(
     });
     let (key, summary) = fixpoint::solve(m, key);
     m.tell(|m| show(m, &key, &summary));
-    let sources = match summary.sources.is_empty() || origin.trusted {
-        true => Sources::default(),
-        false => summary.sources.seen_from(&hit::trace(m, origin), &description.sources),
+    let ways = match origin.trusted {
+        true => Ways::Described(Sources::default()),
+        false => Ways::Summarised {
+            summary: Rc::clone(&summary.sources),
+            call: hit::trace(m, origin),
+            arguments: description.sources,
+        },
     };
     let (ghosts, guards) = (description.ghosts, summary.facts.guards.clone());
-    let context =
-        m.store.heap.contexts.add(Context { ghosts, sources: Some(sources), guards, origin });
+    let context = m.store.heap.contexts.add(Context { ghosts, ways, guards, origin });
     summary.facts.failures.iter().for_each(|&failure| hit::fire(m, failure, context));
     let returns = summary.facts.returns.iter();
     returns.flat_map(|it| m.aside(|m| enter(m, it, &key, arguments, context))).collect()
@@ -259,7 +267,7 @@ pub fn evaluate_body(m: &mut Machine, key: &Key, coarse: bool) -> Summary {
         Facts { failures: m.store.shapes.get(failures).failures.clone(), returns, guards }
     });
     m.activation = outer;
-    Summary { facts, sources: description.sources }
+    Summary { facts, sources: Rc::new(description.sources) }
 }
 
 fn unfold_target(

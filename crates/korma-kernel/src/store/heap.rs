@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use super::World;
 use crate::Trace;
 use crate::code::{Expr, Kind, Knot};
-use crate::trace::Sources;
+use crate::trace::Ways;
 
 /// The number of a `T` in an [`Arena`].
 pub struct Id<T>(u32, std::marker::PhantomData<fn() -> T>);
@@ -84,8 +84,7 @@ pub enum MeasureSource {
 /// What the shapes of one call or one set of arguments refer to.
 pub struct Context {
     pub ghosts: Vec<(Ghost, Sum)>,
-    /// `None` for the arguments of the function that is being summarised.
-    pub sources: Option<Sources>,
+    pub ways: Ways,
     /// What holds of the ghosts whenever a failure happens.
     pub guards: Vec<(FailureId, Relations)>,
     pub origin: Origin,
@@ -271,7 +270,7 @@ impl Origin {
 impl Context {
     /// For shapes whose traces start with the arguments of the present function.
     pub fn of_arguments(ghosts: Vec<(Ghost, Sum)>, origin: Origin) -> Context {
-        Context { ghosts, sources: None, guards: Vec::new(), origin }
+        Context { ghosts, ways: Ways::Arguments, guards: Vec::new(), origin }
     }
 
     pub fn ghost(&self, ghost: Ghost) -> Option<&Sum> {

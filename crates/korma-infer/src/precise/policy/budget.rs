@@ -124,8 +124,15 @@ impl Budget {
     }
 
     pub(super) fn review(&mut self, view: &View, host: &dyn Host) -> Review {
-        if view.has_hit && matches!(self.outlook, Outlook::AllOrNothing) {
-            return Review::Stop;
+        if matches!(self.outlook, Outlook::AllOrNothing) {
+            // It has no use for a hasty second half.
+            let half = self.limit(view) / 2;
+            self.is_hasty = view.steps > half;
+            return if view.has_hit || self.is_hasty {
+                Review::Stop
+            } else {
+                Review::Until(half, self.precision())
+            };
         }
         let mut thresholds = [u64::MAX; 2];
         if let Outlook::AskHost(function, suspects) = &self.outlook {
