@@ -75,6 +75,15 @@ pub(crate) fn histories<'db>(
     Reporter::new(&View::new(db, reported)).histories(module_key(module), &subjects(db, module))
 }
 
+pub(crate) fn excused_places<'db>(
+    db: &'db dyn Db,
+    module: Module,
+    reported: Reported<'db>,
+) -> Vec<Place> {
+    Reporter::new(&View::new(db, reported))
+        .excused_places(module_key(module), &subjects(db, module))
+}
+
 fn subjects(db: &dyn Db, module: Module) -> Vec<Subject> {
     let helpers = helpers(db, module);
     let must_be_total = db.shared().options.require_total && module.is_exported_by_package(db);

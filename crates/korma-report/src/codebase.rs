@@ -50,6 +50,9 @@ pub trait Codebase {
     /// Whether the function's condition does not excuse this one of its causes.
     fn merely_avoids(&self, function: FunctionKey, cause: &Cause) -> bool;
 
+    /// Whether the paper's method finds no condition for the function.
+    fn is_beyond_paper(&self, function: FunctionKey) -> bool;
+
     /// Searches for a call of the function.
     fn run(&self, function: FunctionKey, quest: Quest) -> Option<Run>;
 

@@ -29,6 +29,9 @@ pub struct History {
     pub by_verdict: IndexSet<Anchor, FxBuildHasher>,
     /// For a missing rule or guard: the calls that are at fault if the operation has a condition.
     pub callers: IndexSet<Anchor, FxBuildHasher>,
+    /// For each of its chains: the places at fault in the callees whose conditions take some search
+    /// to find, and so may not have been found.
+    pub inside: IndexSet<Vec<Place>, FxBuildHasher>,
     /// The steps from it down to what fails.
     pub below: IndexSet<Anchor, FxBuildHasher>,
     /// The steps that lead to it, and the definitions of the operations that they lie in.
@@ -66,6 +69,18 @@ impl Reporter<'_> {
         found
     }
 
+    /// The places that would get warnings if the operations that the paper's method leaves without
+    /// a condition had none.
+    pub fn excused_places(&self, module: ModuleKey, subjects: &[Subject]) -> Vec<Place> {
+        let operations =
+            subjects.iter().map(|it| self.function(FunctionKey { module, name: it.name }));
+        let places = operations.filter(|&it| has_late_condition(it)).flat_map(|operation| {
+            let causes = operation.causes(Standard::Reported).into_iter();
+            causes.map(move |listed| self.trace(operation, listed.cause).place())
+        });
+        places.collect()
+    }
+
     fn add_steps(&self, history: &mut History, trace: &Trace<'_>) {
         let above = &trace.stops[..trace.blamed.unwrap_or(0)];
         history.is_unexplained |= trace.blamed.is_none();
@@ -75,6 +90,16 @@ impl Reporter<'_> {
             let callers = above.iter().rev().filter(|it| it.function.outermost() != trace.culprit);
             history.callers.extend(callers.filter_map(|&stop| self.anchor_of(stop)).take(1));
         }
+        let mut inside: Vec<Anchor> = Vec::new();
+        for &stop in
+            trace.below().iter().rev().filter(|it| has_late_condition(it.function.outermost()))
+        {
+            inside.extend(
+                self.anchor_of(stop)
+                    .filter(|new| inside.iter().all(|it| it.operation != new.operation)),
+            );
+        }
+        history.inside.insert(inside.into_iter().map(|it| it.place).collect());
         history.below.extend(trace.below().iter().filter_map(|&stop| self.anchor_of(stop)));
         history.above.extend(above.iter().filter_map(|&stop| self.anchor_of(stop)));
         history
@@ -87,6 +112,13 @@ impl Reporter<'_> {
         let span = self.call_at(stop).map_or(place.span, |call| call.span);
         Some(anchor(stop.function.outermost(), Place { span, ..place }))
     }
+}
+
+fn has_late_condition(operation: FunctionRef<'_>) -> bool {
+    operation.is_reported()
+        && operation.condition().is_some()
+        && !operation.is_stated()
+        && operation.base.is_beyond_paper(operation.key)
 }
 
 fn anchor(operation: FunctionRef<'_>, place: Place) -> Anchor {

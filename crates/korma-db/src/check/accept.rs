@@ -49,7 +49,10 @@ impl<'db> Acceptance<'db> {
             let others = self.histories_of(warning).flat_map(|history| &history.by_verdict);
             // Each comment among these counts as used, so none may be skipped.
             let are_allowed: Vec<bool> = others.map(|other| is_allowed(other.place)).collect();
-            are_allowed.is_empty() || are_allowed.contains(&false)
+            let chains = self.histories_of(warning).flat_map(|history| &history.inside);
+            let are_allowed_inside: Vec<bool> =
+                chains.map(|places| places.iter().any(|&place| is_allowed(place))).collect();
+            [are_allowed, are_allowed_inside].iter().all(|it| it.is_empty() || it.contains(&false))
         });
         faults.retain_merged(|place| !self.allows(codes::MAY_FAIL, Place::of(place)));
     }
@@ -70,6 +73,12 @@ impl<'db> Acceptance<'db> {
             let own = self.allowances.get(&module.source(db)).map_or(&[][..], Vec::as_slice);
             let unused =
                 || own.iter().filter(|(it, is_used)| !is_used.get() && was_sought(it.code));
+            if unused().next().is_some() {
+                let excused = warn::excused_places(db, module, Reported::of(db, self.targets));
+                excused
+                    .into_iter()
+                    .for_each(|place| _ = self.allows(codes::MAY_FAIL, Place::of(place)));
+            }
             if unused().next().is_some() && !db.options().warns_of_every_branch() {
                 self.use_for_every_branch(module);
             }

@@ -17,7 +17,7 @@ use crate::compile::compiled;
 use crate::database::Db;
 use crate::file::decoded;
 use crate::imports::module_name;
-use crate::judge::is_settled;
+use crate::judge::{is_settled, paper_facts};
 use crate::operation::is_judged;
 use crate::program::{FunctionId, ModuleProgram, module_named, types};
 use crate::{File, Format, Method, Module, witness};
@@ -138,6 +138,11 @@ impl Codebase for View<'_> {
 
     fn merely_avoids(&self, function: FunctionKey, cause: &Cause) -> bool {
         self.id(function).merely_avoids(self.db, cause)
+    }
+
+    fn is_beyond_paper(&self, function: FunctionKey) -> bool {
+        paper_facts(self.db, module_of(function.module)).verdict(function.name)
+            == Some(Verdict::Failing)
     }
 
     fn run(&self, function: FunctionKey, quest: Quest) -> Option<Run> {

@@ -151,6 +151,22 @@ fn on_an_operation_with_a_condition_it_hides_no_single_call() {
 }
 
 #[test]
+fn it_outlasts_a_condition_that_only_the_default_method_finds() {
+    let third = "one = 'a'\n-- korma: allow(may-fail)\nthird :: String -> Char\nthird s = s !! 2\n";
+    check(third);
+    check(&format!("{third}m = third \"ab\""));
+
+    let two_faults = "
+both :: String -> String -> String
+both s t = [ s !! 2 -- korma: allow(may-fail)
+           , t !! 2 ]
+known = both \"ab\" \"abc\"
+other = both \"abc\" \"ab\" -- expect: fails
+";
+    check(two_faults);
+}
+
+#[test]
 fn many_calls_are_allowed_one_by_one_or_where_their_warning_stands() {
     let calls = "a = top \"\"\nb = top \"\"\nc = top \"\"\nd = top \"\"\n";
     check(&format!("top (x:_) = x -- korma: allow(fails)\n{calls}"));
