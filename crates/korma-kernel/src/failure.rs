@@ -80,6 +80,11 @@ impl Failure {
         }
     }
 
+    /// A run that is less exact about a search counts an `error` within it as a failure.
+    pub(crate) fn may_only_abort(&self) -> bool {
+        self.only_aborts || (self.escaped && matches!(self.source, Source::Site(_, Lack::Error)))
+    }
+
     /// Whether a run that meets it is a counterexample to the claim.
     pub fn refutes(&self, claim: Claim) -> bool {
         match claim {

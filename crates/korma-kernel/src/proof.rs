@@ -257,7 +257,7 @@ impl<'h> Prover<'h> {
         let has_none = attempt.is_complete
             && attempt.assumed.is_empty()
             && code.branches == Branches::All
-            && !attempt.hits.iter().any(|hit| self.failure(hit).only_aborts);
+            && !attempt.hits.iter().any(|hit| self.failure(hit).may_only_abort());
         let reaches_none = || !code.error_fails && !code.environment.may_abort(name);
         ((no_failure.function, no_failure.claim) == (name, Claim::NoFailure)
             && (has_none || reaches_none()))

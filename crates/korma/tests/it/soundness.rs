@@ -106,6 +106,21 @@ missing n = isFail (head [n | n > 0])
 }
 
 #[test]
+fn an_error_in_a_search_ends_the_program_under_every_policy() {
+    let program = "
+import Control.Search.Unsafe
+found :: [Int] -> [Int]
+found ns = allValues (error \"stop\" ? if isFail ns then 0 else 1)
+";
+    for seed in 0..40 {
+        let mut options = options();
+        (options.error_fails, options.random_policy) = (true, Some(seed));
+        let report = report_with(options, program);
+        assert_eq!(operation(&report, "found").value, Some(korma::Value::Unproved), "seed {seed}");
+    }
+}
+
+#[test]
 fn an_exit_that_is_not_run_ends_nothing() {
     let program = "
 -- file: System/Process.curry
