@@ -59,7 +59,3 @@ unsafeLonger ns = if null ns then 0 else ns !! (length (doubled (<=) ns) - 1)
 safeStillPositive, unsafeNoLongerFirst :: [Int] -> [Int]
 safeStillPositive ns = map (div 1) (ordered (<=) (filter (> 0) ns))
 unsafeNoLongerFirst ns = [div 1 (head (ordered (<=) (1 : ns)))]
-
--- A world learns that this list is its own rest.
-safeCycle :: Int -> Int
-safeCycle n = let ns = n : ns in if null (tail ns) then 0 else filter (>= n) ns !! abs n

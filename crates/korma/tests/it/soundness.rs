@@ -121,6 +121,24 @@ found ns = allValues (error \"stop\" ? if isFail ns then 0 else 1)
 }
 
 #[test]
+fn a_list_that_is_known_to_be_its_own_rest_is_not_followed_for_ever() {
+    let program = "
+picked :: [Int] -> [[Int]]
+picked ns = map (\\ms -> [repeat 2 !! i | (i, _) <- zip [0 ..] ms]) (takeWhile isShort [ns])
+ where isShort ms = length ms <= length (repeat 'a')
+
+endless :: Int -> Maybe Int -> Int
+endless n m = length (repeat n) - (\\(Just k) -> k) (until (const True) id m)
+";
+    for seed in 0..40 {
+        let mut options = options();
+        options.random_policy = Some(seed);
+        let report = report_with(options, program);
+        assert!(operation(&report, "picked").value.is_some(), "seed {seed}");
+    }
+}
+
+#[test]
 fn an_exit_that_is_not_run_ends_nothing() {
     let program = "
 -- file: System/Process.curry
