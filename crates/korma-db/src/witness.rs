@@ -4,9 +4,11 @@ mod callees;
 mod choices;
 mod guarded;
 mod scope;
+mod sweep;
+mod targets;
 
 use korma_base::{QName, Symbol, prelude, with_deep_stack};
-use korma_eval::{Aim, Failure, Lead, Query, Scope, Why, Witnesses, Wording};
+use korma_eval::{Aim, Failure, Lead, Query, Scope, Target, Why, Witnesses, Wording};
 use korma_flatcurry::{Program, Term, Visibility, is_library};
 use korma_infer::{Cause, Judgement, Lack, Step, Verdict};
 
@@ -106,25 +108,38 @@ pub(crate) fn witness_through<'db>(
 
 /// The search goes outwards from the step, each operation with the witness of its callee. Where a
 /// callee has none, only the exported operation above a private one is still tried: it may
-/// evaluate the result in another order.
+/// evaluate the result in another order. An operation with many faults has a [`sweep`] instead.
 #[salsa::tracked]
 fn aimed<'db>(db: &'db dyn Db, id: FunctionId<'db>, step: Step, aim: Aim) -> Option<Witness> {
-    let is_enough =
-        |it: &&Witness| it.cause.chain.contains(&step) && (it.lacks_value || aim != Aim::NoValue);
+    let own = targets::through(db, id, step, aim);
+    let is_enough = |it: &&Witness| it.meets(&own) && (it.lacks_value || aim != Aim::NoValue);
     if let Some(found) =
         may_fail(db, id).then(|| glance(db, id)).and_then(Option::as_ref).filter(is_enough)
     {
         return Some(found.clone());
     }
+    if let Some(found) = sweep::look_up(db, id, &own, aim) {
+        return found.cloned();
+    }
     let mut leads = Vec::new();
     if let Some((callee, its_step)) = callees::next_towards(db, id, step, aim) {
         let found = with_deep_stack(|| aimed(db, callee, its_step, aim));
-        let is_worth_trying = its_step != step || (is_public(db, id) && !is_public(db, callee));
+        let is_above_helper = is_public(db, id)
+            && !is_public(db, callee)
+            && step.function.module == id.qualified_name(db).module;
+        let is_worth_trying = its_step != step || is_above_helper;
         (found.is_some() || is_worth_trying).then_some(())?;
         leads.extend(found.iter().map(|witness| &witness.lead));
     }
     let means = Means { aim, leads: &leads, steps: STEPS_FOR_A_SITE, ..FULL_MEANS };
     search_plainly(db, id, Some((id.qualified_name(db), step)), means)
+}
+
+impl Witness {
+    fn meets(&self, targets: &[Target]) -> bool {
+        let chain: Vec<_> = self.cause.chain.iter().map(place).collect();
+        targets.iter().any(|target| target.is_met_by(&chain))
+    }
 }
 
 /// One for which the operation's `f'nonfail` holds.
@@ -276,44 +291,55 @@ fn search(
     means: Means,
 ) -> Option<Witness> {
     searchable(db, id)?;
-    let hints = match route.filter(|&(start, _)| start == id.qualified_name(db)) {
-        Some((_, step)) => callees::way_to(db, id, step, means.aim),
-        None => causes(db, id, means.aim).flat_map(|cause| &cause.chain).copied().collect(),
+    let targets = match route {
+        Some((start, step)) if start == id.qualified_name(db) => {
+            targets::through(db, id, step, means.aim)
+        }
+        _ => Vec::from_iter(route.map(|(_, step)| Target::through(place(&step)))),
     };
-    let hints: Vec<_> = hints.iter().map(place).collect();
+    let is_aimed = route.is_some_and(|(start, _)| start == id.qualified_name(db));
+    let chains = causes(db, id, means.aim).filter(|_| !is_aimed).flat_map(|cause| &cause.chain);
+    let hints: Vec<_> = chains.map(place).collect();
     let query = Query {
         aim: means.aim,
         leads: means.leads,
         steps: means.steps,
         hints: &hints,
-        target: route.map(|(_, step)| place(&step)),
+        targets: &targets,
         ..Query::new(route.map_or(id.qualified_name(db), |(start, _)| start))
     };
     let new = if means.is_from_outside { Witnesses::from_outside } else { Witnesses::new };
     find(db, id, new(program, scope), query)
 }
 
-fn find(
+fn find(db: &dyn Db, id: FunctionId<'_>, witnesses: Witnesses, query: Query) -> Option<Witness> {
+    find_all(db, id, witnesses, query).into_iter().next()
+}
+
+fn find_all(
     db: &dyn Db,
     id: FunctionId<'_>,
     mut witnesses: Witnesses,
     query: Query,
-) -> Option<Witness> {
+) -> Vec<Witness> {
     let query = Query { error_fails: db.shared().options.error_fails, ..query };
-    let found = db.shared().activity.measure(Phase::Witness, || witnesses.find(&query))?;
-    let Wording { call, adds, given, is_exported } = found.wording;
-    Some(Witness {
-        text: found.text,
-        call,
-        adds,
-        given,
-        is_exported,
-        module: id.module(db),
-        cause: cause_of(&found.failure),
-        also: found.others.iter().map(cause_of).collect(),
-        lacks_value: found.lacks_value,
-        lead: found.lead,
-    })
+    let found = db.shared().activity.measure(Phase::Witness, || witnesses.find_all(&query));
+    let convert = |found: korma_eval::Witness| {
+        let Wording { call, adds, given, is_exported } = found.wording;
+        Witness {
+            text: found.text,
+            call,
+            adds,
+            given,
+            is_exported,
+            module: id.module(db),
+            cause: cause_of(&found.failure),
+            also: found.others.iter().map(cause_of).collect(),
+            lacks_value: found.lacks_value,
+            lead: found.lead,
+        }
+    };
+    found.into_iter().map(convert).collect()
 }
 
 pub(crate) fn cause_of(failure: &Failure) -> Cause {

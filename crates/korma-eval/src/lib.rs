@@ -23,5 +23,5 @@ pub use fate::{Fate, Survey, Tally};
 pub use outcome::{Failure, Limit, Limits, Outcome, Place, Why};
 pub use scope::{ModuleScope, Namespace, Scope};
 pub use typing::with_default_instances;
-pub use witness::{Aim, Filter, Lead, Query, Witness, Witnesses, Wording};
+pub use witness::{Aim, FaultKey, Filter, Lead, Query, Target, Witness, Witnesses, Wording};
 pub use world::{Console, Question, Script, World};

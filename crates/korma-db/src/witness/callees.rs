@@ -45,14 +45,6 @@ pub(super) fn below<'db>(
     functions.filter(move |&callee| callee.leader(db) != id.leader(db))
 }
 
-/// The steps of the chains that pass `step`. The operation lists only some of the causes that it
-/// inherits, so those of the step's own function count too.
-pub(super) fn way_to(db: &dyn Db, id: FunctionId<'_>, step: Step, aim: Aim) -> Vec<Step> {
-    let owners = [Some(id), id.program(db).id(step.function)].into_iter().flatten();
-    let causes = owners.flat_map(|owner| causes(db, owner, aim));
-    causes.filter(|it| it.chain.contains(&step)).flat_map(|it| &it.chain).copied().collect()
-}
-
 /// The first written operation below `id` on a chain through `step`, with the step that it is to
 /// fail by. If it lies beyond `step`, that is its own on the chain.
 pub(super) fn next_towards<'db>(

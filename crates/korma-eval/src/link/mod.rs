@@ -292,6 +292,11 @@ impl<'p> Linker<'p> {
         Some(self.owner(code).filter(|function| function.compares_lists)?.body?.arity())
     }
 
+    /// Whether the code belongs to `==` on lists.
+    pub fn tests_equality(&self, code: CodeId) -> bool {
+        self.owner(code).is_some_and(|it| it.compares_lists && shortcut::tests_equality(it.name))
+    }
+
     /// How many slots an environment has in which this code runs.
     pub fn frame_size(&self, code: CodeId) -> u32 {
         match self.owner(code).and_then(|function| function.body) {

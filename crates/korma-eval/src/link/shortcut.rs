@@ -33,8 +33,12 @@ pub(super) fn of(name: QName, parameters: &[Var], body: &Expr) -> Option<Expr> {
 
 /// Whether its last two parameters are lists that it compares.
 pub(super) fn compares_lists(name: QName) -> bool {
-    let name = name.name.as_str();
-    matches!(name, "eqString" | "isPrefixOf") || name.starts_with("_impl#==#Prelude.Eq#[]")
+    tests_equality(name) || name.name.as_str() == "isPrefixOf"
+}
+
+/// Whether it is `==` on lists.
+pub(super) fn tests_equality(name: QName) -> bool {
+    name == prelude!("eqString") || name.name.as_str().starts_with("_impl#==#Prelude.Eq#[]")
 }
 
 fn partial(name: QName, missing: u32, arguments: Vec<Expr>) -> Expr {

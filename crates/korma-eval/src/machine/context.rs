@@ -6,11 +6,18 @@ use korma_flatcurry::Primitive;
 
 use super::{Control, Frame, Machine};
 use crate::heap::{ARGUMENT_ENV, Env, Node, Ref};
-use crate::link::{Action, Builtin, CodeId};
+use crate::link::{Action, Builtin, CodeId, NIL};
 
 const NEARBY_FRAMES: usize = 12;
 const NEARBY_CALLS: usize = 12;
 const LONGEST_COMPARED_STRING: usize = 40;
+
+/// As much of a string as is known.
+pub(crate) struct KnownString {
+    /// It is not empty.
+    pub start: Vec<u32>,
+    pub is_whole: bool,
+}
 
 impl Machine<'_> {
     /// The code that the machine is at, and then the nearest cases that wait for its value.
@@ -76,19 +83,56 @@ impl Machine<'_> {
     }
 
     /// The characters of a known string that a nearby comparison of lists has as an operand.
-    pub fn compared_string(&mut self) -> Option<Vec<u32>> {
+    pub fn compared_string(&mut self) -> Option<KnownString> {
+        self.compared_lists()?.into_iter().find_map(|list| self.peek_at_string(list))
+    }
+
+    /// The operands of a nearby comparison of lists.
+    pub(super) fn compared_lists(&self) -> Option<[Ref; 2]> {
         let caller = |&(_, env): &(CodeId, Env)| (env > ARGUMENT_ENV).then(|| self.call_of(env));
         let callers = |at| std::iter::successors(Some(at), caller).take(2);
         let (arity, env) = self
             .waiting_codes()
             .flat_map(callers)
             .find_map(|(code, env)| Some((self.linker.comparing_arity(code)?, env)))?;
-        (arity.saturating_sub(2)..arity)
-            .find_map(|slot| self.peek_at_string(self.heap.variable(env, slot)))
+        let first = arity.checked_sub(2)?;
+        Some([first, first + 1].map(|slot| self.heap.variable(env, slot)))
+    }
+
+    /// Whether `==` on lists is about to match one of its operands.
+    pub fn is_testing_equality(&self) -> bool {
+        let is_test =
+            matches!(self.top(), Frame::Case(code, _) if self.linker.tests_equality(code));
+        is_test && self.is_returning() && !self.is_encapsulated()
+    }
+
+    /// The case that gets the result of that test.
+    pub fn case_after_test(&self) -> Option<u32> {
+        let mut frames = self.stack().skip(1).take(NEARBY_FRAMES);
+        match frames.find(|frame| !matches!(frame, Frame::Update(_)))? {
+            Frame::Case(code, _) => self.linker.case_at(code),
+            _ => None,
+        }
+    }
+
+    /// Ends that test with `False`. Its cases are in tail position, so this is a return.
+    pub fn answer_unequal(&mut self) {
+        self.pop();
+        self.state.control = Control::Return(self.heap.add(Node::bool(false)));
+    }
+
+    /// Tells apart the uses of a function: the first call, from outside the library, that led to
+    /// some code from outside the function that holds its [origin](Machine::origin).
+    pub fn caller_of_origin(&self, start: (CodeId, Env)) -> Option<CodeId> {
+        let function = |code| self.linker.place(code).map(|place| place.function);
+        let calls = self.calls_to(start).take(4 * NEARBY_CALLS);
+        let mut outside = calls.filter(|&code| self.linker.is_outside_library(code));
+        let own = function(outside.next()?);
+        outside.find(|&code| function(code) != own)
     }
 
     /// Evaluates the start of a string, and takes that back.
-    fn peek_at_string(&mut self, list: Ref) -> Option<Vec<u32>> {
+    fn peek_at_string(&mut self, list: Ref) -> Option<KnownString> {
         let (_, rest) = self.spine(list, LONGEST_COMPARED_STRING);
         if !matches!(self.heap.follow(rest).1, Node::Thunk(..)) {
             return self.known_string(list);
@@ -103,13 +147,16 @@ impl Machine<'_> {
     }
 
     /// As far as it is known.
-    fn known_string(&mut self, list: Ref) -> Option<Vec<u32>> {
-        let (items, _) = self.spine(list, LONGEST_COMPARED_STRING);
+    pub fn known_string(&mut self, list: Ref) -> Option<KnownString> {
+        let (items, rest) = self.spine(list, LONGEST_COMPARED_STRING);
         let code_of = |&item: &Ref| match self.heap.follow(item).1 {
             Node::Char(code) => Some(code),
             _ => None,
         };
-        Some(items.iter().map_while(code_of).collect()).filter(|codes: &Vec<u32>| !codes.is_empty())
+        let start: Vec<u32> = items.iter().map_while(code_of).collect();
+        let is_whole =
+            start.len() == items.len() && matches!(self.heap.follow(rest).1, Node::Data(NIL, _));
+        (!start.is_empty()).then_some(KnownString { start, is_whole })
     }
 
     pub(super) fn call_of(&self, env: Env) -> (CodeId, Env) {

@@ -125,6 +125,18 @@ impl Machine<'_> {
         Err(Event::Fault(fault))
     }
 
+    /// Gives up the goal after a fault. The thunks that were running meet it again when forced.
+    pub fn abandon(&mut self, fault: u32) {
+        let running: Vec<Frame> = self.stack().collect();
+        for frame in running {
+            if let Frame::Update(thunk) = frame {
+                self.heap.set(thunk, Node::Raised(fault));
+            }
+        }
+        self.state.attempt = Attempt::default();
+        self.waiting.clear();
+    }
+
     #[cold]
     fn raise(&mut self, fault: Fault) -> Control {
         self.faults.push(fault);

@@ -32,6 +32,7 @@ use korma_flatcurry::Program;
 use rustc_hash::FxHashSet;
 
 pub(crate) use actions::{Answer, Asked};
+pub(crate) use context::KnownString;
 pub(crate) use faults::{Fault, Trouble};
 pub(crate) use parsing::{Parse, Parser};
 pub(crate) use terms::FIRST_UNKNOWN;

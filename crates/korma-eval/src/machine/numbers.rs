@@ -140,7 +140,11 @@ impl Machine<'_> {
                 return Ok(Node::bool(true));
             }
             (Primitive::EqInt | Primitive::EqChar, _) => {
-                return self.compare_unknown(at, Relation::Equal, other).map(Node::bool);
+                let is_equal = self.compare_unknown(at, Relation::Equal, other)?;
+                if self.trace.has_mismatches && !is_equal && primitive == Primitive::EqChar {
+                    self.record_mismatch(unknown);
+                }
+                return Ok(Node::bool(is_equal));
             }
             (Primitive::LessEqInt | Primitive::LessEqChar, _) => {
                 let relation = if is_on_right { Relation::AtLeast } else { Relation::AtMost };

@@ -20,6 +20,7 @@ pub(crate) struct Trace {
     records: Vec<Record>,
     /// Whether all comparisons of integers are recorded, and not only `==`.
     pub has_all_gaps: bool,
+    pub has_mismatches: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -31,12 +32,15 @@ pub(crate) enum Record {
     Doom(CodeId),
     /// Two integers were compared on behalf of this code, and differ by so much.
     Gap(CodeId, i64),
+    /// These two strings differ in their first characters, of which one is this unknown.
+    Mismatch(Ref, [Ref; 2]),
 }
 
 /// A case of a watched function has taken a branch.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Turn {
     pub case: CodeId,
+    pub branch: CodeId,
     /// The nearest code outside the library that led to it.
     pub origin: CodeId,
     /// The value that it has looked at.
@@ -82,7 +86,7 @@ impl Machine<'_> {
             // A case of the library is a different one for each caller.
             quiet_until = if origin != case && has_room { 1 } else { self.trace.stretch };
             if origin == case || has_room {
-                self.trace.records.push(Record::Turn(Turn { case, origin, subject }));
+                self.trace.records.push(Record::Turn(Turn { case, branch, origin, subject }));
             }
         }
         self.trace.quiet_until[branch as usize] = quiet_until;
@@ -93,6 +97,15 @@ impl Machine<'_> {
         if self.state.catching == 0 {
             let origin = self.origin(self.call_of(env));
             self.trace.records.push(Record::Doom(origin));
+        }
+    }
+
+    #[cold]
+    pub(super) fn record_mismatch(&mut self, unknown: Ref) {
+        if self.trace.records.len() < MOST_RECORDS / 2
+            && let Some(lists) = self.compared_lists()
+        {
+            self.trace.records.push(Record::Mismatch(unknown, lists));
         }
     }
 

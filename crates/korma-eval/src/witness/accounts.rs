@@ -33,6 +33,8 @@ const STEPS_FOR_NOVELTY: u64 = 12_000;
 const RUNS_FOR_NOVELTY: u64 = 3;
 const STEPS_FOR_PROGRESS: u64 = 40_000;
 const RUNS_FOR_PROGRESS: u64 = 8;
+/// A search that stands for several waits so many times as long.
+const PATIENCE_FOR_MANY_TARGETS: u64 = 3;
 
 impl Accounts {
     pub fn note_run(&mut self, source: Source, steps: u64, is_nearer: bool, is_novel: bool) {
@@ -47,10 +49,11 @@ impl Accounts {
     }
 
     /// Costly runs get a few tries as well as cheap ones.
-    pub fn is_hopeful(&self, kinds: usize) -> bool {
+    pub fn is_hopeful(&self, kinds: usize, has_many_targets: bool) -> bool {
+        let scale = if has_many_targets { PATIENCE_FOR_MANY_TARGETS } else { 1 };
         let patience = if kinds < FEW_KINDS { 2 * STEPS_FOR_NOVELTY } else { STEPS_FOR_NOVELTY };
-        self.without_novelty < patience + RUNS_FOR_NOVELTY * self.longest
-            && self.without_progress < STEPS_FOR_PROGRESS + RUNS_FOR_PROGRESS * self.longest
+        self.without_novelty / scale < patience + RUNS_FOR_NOVELTY * self.longest
+            && self.without_progress / scale < STEPS_FOR_PROGRESS + RUNS_FOR_PROGRESS * self.longest
     }
 
     /// The one that has had the fewest steps comes first.

@@ -18,6 +18,8 @@ pub(super) struct Candidate {
     /// Of those that are no dictionaries.
     pub argument_types: Vec<TypeId>,
     pub observations: Vec<Observation<(Term, TypeId)>>,
+    /// How many of the last observations only select the part that fails, and may be needless.
+    pub projected: usize,
     pub script: Script,
     /// Of the script's answers.
     pub answer_types: Vec<TypeId>,
@@ -39,6 +41,7 @@ impl Run<'_, '_> {
     }
 
     fn complete(&mut self, variant: u32, trail: Trail) -> Option<Candidate> {
+        let projection = self.projection();
         let mut completion =
             Completion { holes: &self.holes, machine: self.machine, forms: self.forms, variant };
         let mut arguments = self.entry.usage.dictionaries.clone();
@@ -49,7 +52,9 @@ impl Run<'_, '_> {
         let observations = observations.map(|step| {
             step.try_map(|&hole| Some((completion.term(hole)?, self.holes.get(hole).ty)))
         });
-        let observations = observations.collect::<Option<_>>()?;
+        let mut observations: Vec<_> = observations.collect::<Option<_>>()?;
+        let projected = projection.len();
+        observations.extend(projection);
         let (mut script, mut answer_types) = (Script::default(), Vec::new());
         if let Some(input) = self.call.progress.input {
             script.input = completion.term(input)?.as_string();
@@ -65,7 +70,15 @@ impl Run<'_, '_> {
         }
         let lead = Lead { sketches: sketches(self), trail, chain: Vec::new() };
         let argument_types = self.call.arguments.iter().map(|&id| self.holes.get(id).ty).collect();
-        Some(Candidate { arguments, argument_types, observations, script, answer_types, lead })
+        Some(Candidate {
+            arguments,
+            argument_types,
+            observations,
+            projected,
+            script,
+            answer_types,
+            lead,
+        })
     }
 }
 

@@ -7,7 +7,7 @@
 
 use korma_flatcurry::{Origin, QName, Term};
 
-use super::Query;
+use super::targets::OpenTargets;
 use crate::Failure;
 use crate::heap::{ARGUMENT_ENV, ROOT_ENV, Ref};
 use crate::machine::Machine;
@@ -78,9 +78,8 @@ impl Entry {
         machine.call(self.function, &arguments, ROOT_ENV)
     }
 
-    pub fn is_sought(&self, query: &Query, failure: &Failure) -> bool {
-        self.start_of(failure).is_some()
-            && query.target.is_none_or(|it| failure.chain.contains(&it))
+    pub fn is_sought(&self, targets: &OpenTargets, failure: &Failure) -> bool {
+        self.start_of(failure).is_some() && targets.admit(failure)
     }
 
     /// The position in a failure's chain from which on it is the operation's.

@@ -161,6 +161,14 @@ impl<'p> Forms<'p> {
             .cloned()
     }
 
+    /// Whether the module can write a constructor of the type that has fields.
+    pub fn has_visible_fields(&mut self, ty: TypeId) -> bool {
+        let is_visible = |form: &Form| {
+            form.dictionaries.is_none() && !form.fields.is_empty() && form.name != given_reference()
+        };
+        self.scalar(ty).is_none() && self.unordered(ty).iter().any(is_visible)
+    }
+
     /// The types of a constructor's fields, if the module can write it.
     pub fn fields(&mut self, ty: TypeId, constructor: QName) -> Option<Vec<TypeId>> {
         let forms = self.unordered(ty);

@@ -7,12 +7,13 @@ use korma_base::prelude;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
+use super::Style;
 use super::forms::{Scalar, strict};
 use super::hints::Hints;
 use super::holes::{HoleId, numbers};
 use super::literals::Literals;
 use super::moves::{Move, Offer, Offers, Urgency};
-use super::run::Run;
+use super::run::{Run, TextId};
 use crate::heap::{Node, Ref};
 use crate::link::{Code, CodeId, FALSE, TRUE};
 use crate::machine::{Comparison, Demand, Event, Relation};
@@ -76,7 +77,7 @@ impl Generators {
     pub fn offers(&self, run: &mut Run, hints: &mut Hints, event: Event) -> Offers {
         let numbered =
             |count, action: fn(u32) -> Move| (0..count).map(|n| Offer::new(action(n), n)).collect();
-        let (mut offers, mut role) = (Offers::new(), None);
+        let (mut offers, mut role, mut address) = (Offers::new(), None, 0);
         match event {
             Event::Choice(count) => offers = numbered(count, Move::Choose),
             Event::Done(value) => {
@@ -87,8 +88,13 @@ impl Generators {
                 demand @ (Demand::Value { unknown, .. }
                 | Demand::Comparison(Comparison { unknown, .. })),
             ) if let Some(hole) = run.hole_at(unknown) => {
-                role = Some(run.holes.get(hole).role);
-                self.0.iter().for_each(|it| it.offer(run, hints, hole, demand, &mut offers));
+                (role, address) = (Some(run.holes.get(hole).role), run.holes.get(hole).address);
+                match run.call.progress.tested.filter(|_| matches!(demand, Demand::Value { .. })) {
+                    Some(text) => offers.extend(equations(run, hints, hole, text)),
+                    None => {
+                        self.0.iter().for_each(|it| it.offer(run, hints, hole, demand, &mut offers))
+                    }
+                }
             }
             _ => {}
         }
@@ -97,7 +103,10 @@ impl Generators {
             waiting.map(|code| run.machine.origin(code)).collect();
         let is_relevant = sites.iter().any(|&code| hints.leads_to_hint(&run.machine.linker, code));
         let region = sites.first().and_then(|&site| hints.region(&run.machine.linker, site));
+        let at = run.machine.waiting_codes().next().filter(|_| run.style == Style::Deep);
+        let caller = at.and_then(|at| run.machine.caller_of_origin(at));
         for offer in &mut offers {
+            (offer.key.caller, offer.address) = (caller, address);
             offer.region = region;
             if run.call.progress.is_doomed && !is_relevant {
                 offer.urgency = Urgency::Strays;
@@ -123,6 +132,9 @@ impl Generator for Constructors {
             return;
         }
         for (index, form) in (0..).zip(run.forms.of(ty).iter()) {
+            if form.name == strict() && run.holes.is_nested(hole) {
+                continue;
+            }
             let urgency = match case.filter(|_| form.dictionaries.is_none()) {
                 Some(case) => {
                     hints.urgency(run.machine, case, run.machine.linker.constructor_id(form.name))
@@ -137,7 +149,7 @@ impl Generator for Constructors {
                 ..Offer::new(Move::Fill(hole, index), index)
             });
             // A search for one site must get the values there evaluated.
-            if form.name == strict() && run.query.target.is_some() && !run.holes.is_nested(hole) {
+            if form.name == strict() && !run.query.targets.is_empty() {
                 offers.rotate_right(1);
             }
         }
@@ -145,13 +157,28 @@ impl Generator for Constructors {
 }
 
 impl Generator for Texts {
-    fn offer(&self, run: &mut Run, _: &mut Hints, hole: HoleId, _: Demand, offers: &mut Offers) {
+    fn offer(
+        &self,
+        run: &mut Run,
+        hints: &mut Hints,
+        hole: HoleId,
+        _: Demand,
+        offers: &mut Offers,
+    ) {
         if run.holes.get(hole).ty != run.forms.typing.types.string() {
             return;
         }
         if !run.machine.is_reading_char() {
-            let Some(text) = run.compared_string() else { return };
-            return offers.push(spelling(run, hole, text));
+            // A test of its characters, such as `isAlpha`, may come before a gate compares it.
+            let has_words = run.style == Style::Deep && !run.holes.is_nested(hole);
+            let texts = match run.compared_string() {
+                Some(text) => vec![text.start],
+                None if has_words => {
+                    hints.words.iter().map(|it| it.chars().map(u32::from).collect()).collect()
+                }
+                None => return,
+            };
+            return offers.extend(texts.into_iter().map(|text| spelling(run, hole, text)));
         }
         // The end of the input is an error. A line is read to its end before its characters are
         // looked at, so the search would have to guess the length of some words first.
@@ -163,6 +190,19 @@ impl Generator for Texts {
             offers.push(Offer { cost: COST_OF_A_WORD * count as u32, ..spelling(run, hole, line) });
         }
     }
+}
+
+/// The two answers to a test of a string against a text.
+fn equations(run: &Run, hints: &mut Hints, hole: HoleId, text: TextId) -> [Offer; 2] {
+    let (value, case) =
+        (FxBuildHasher.hash_one(&run.texts[text]) as i64, run.machine.case_after_test());
+    [(false, FALSE), (true, TRUE)].map(|(is_equal, answer)| {
+        let mut offer =
+            Offer::new(Move::Equate(hole, text, is_equal), u32::MAX - 2 - u32::from(is_equal));
+        offer.key.value = value;
+        let urgency = case.map(|case| hints.urgency(run.machine, case, Some(answer)));
+        Offer { urgency: urgency.unwrap_or(Urgency::None), ..offer }
+    })
 }
 
 /// The move that starts a string with `text`.
@@ -180,6 +220,8 @@ impl Generator for Sketches {
         let is_string = ty == run.forms.typing.types.string();
         let (urgency, cost) =
             if is_string { (Urgency::None, COST_OF_A_WORD) } else { (Urgency::NearsHint, 1) };
+        // A sketch fixes parts that a deep search still has to vary.
+        let urgency = if run.style == Style::Deep { Urgency::None } else { urgency };
         let mut sketches = run.sketchbook.fitting(run.forms, ty).to_vec();
         if run.holes.is_nested(hole) && !run.forms.typing.types.is(ty, prelude!("[]")) {
             sketches.extend(run.sketchbook.model(run.forms, ty));
@@ -342,7 +384,7 @@ fn urgency_of_answer(run: &Run, hints: &mut Hints, bound: i64, holds: bool) -> U
 
 /// Whether a character is compared as the first of several.
 fn starts_word(run: &mut Run, code: i64) -> bool {
-    run.compared_string().is_some_and(|text| text.len() > 1 && i64::from(text[0]) == code)
+    run.compared_string().is_some_and(|it| it.start.len() > 1 && i64::from(it.start[0]) == code)
 }
 
 fn integer(node: Option<Node>) -> Option<i64> {

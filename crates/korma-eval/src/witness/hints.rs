@@ -1,10 +1,13 @@
 //! The sites that a search steers towards.
 
+use std::sync::Arc;
+
 use korma_flatcurry::{Body, Expr, Program, QName, SiteId, Symbol, is_library};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Query;
 use super::moves::{Region, Urgency};
+use super::targets::OpenTargets;
 use crate::Place;
 use crate::link::{Code, CodeId, ConstructorId, Linker};
 use crate::machine::Machine;
@@ -14,24 +17,33 @@ pub(super) struct Hints {
     pub functions: FxHashSet<QName>,
     /// The functions whose results decide whether a run gets to the target.
     gates: FxHashSet<QName>,
+    /// The string literals in the tests of the gates.
+    pub words: Vec<Arc<str>>,
     modules: FxHashSet<Symbol>,
     has_target: bool,
     /// Whether some code contains one.
     codes: FxHashMap<CodeId, bool>,
 }
 
+const MOST_WORDS: usize = 8;
+
 impl Hints {
-    pub fn of(query: &Query, program: &dyn Program) -> Hints {
-        let led =
-            query.leads.iter().flat_map(|lead| &lead.chain).filter(|_| query.target.is_none());
-        let places: FxHashSet<Place> =
-            query.hints.iter().chain(led).copied().chain(query.target).collect();
+    pub fn of(query: &Query, targets: &OpenTargets, program: &dyn Program) -> Hints {
+        let has_target = !query.targets.is_empty();
+        let led = query.leads.iter().flat_map(|lead| &lead.chain).filter(|_| !has_target);
+        // In recursive code, nearly every call lies on some way to a target.
+        let mut shortest = FxHashMap::default();
+        for target in targets.iter() {
+            let known = shortest.entry(target.fault).or_insert(usize::MAX);
+            *known = target.way.len().min(*known);
+        }
+        let direct = targets.iter().filter(|it| it.way.len() <= shortest[&it.fault]);
+        let ways = direct.flat_map(|target| &target.way).chain(targets.iter().map(|it| &it.site));
+        let places: FxHashSet<Place> = query.hints.iter().chain(led).chain(ways).copied().collect();
         let functions: FxHashSet<QName> =
             places.iter().map(|place| place.function).chain([query.operation]).collect();
         let mut gates = FxHashSet::default();
-        for function in
-            functions.iter().filter(|it| query.target.is_some() && !is_library(it.module))
-        {
+        for function in functions.iter().filter(|it| has_target && !is_library(it.module)) {
             if let Some(Body::Rule { expr, .. }) = program.function(*function).map(|it| &it.body) {
                 add_gates(
                     expr,
@@ -41,15 +53,9 @@ impl Hints {
             }
         }
         gates.retain(|gate| !functions.contains(gate));
+        let words = words_in_tests(&gates, program);
         let modules = functions.iter().map(|function| function.module).collect();
-        Hints {
-            places,
-            functions,
-            gates,
-            modules,
-            has_target: query.target.is_some(),
-            codes: FxHashMap::default(),
-        }
+        Hints { places, functions, gates, words, modules, has_target, codes: FxHashMap::default() }
     }
 
     /// The functions whose cases are worth following.
@@ -112,6 +118,28 @@ impl Hints {
             || waiting.any(|at| self.leads_to_hint(&machine.linker, machine.origin(at)));
         if is_sought { Urgency::Fails } else { Urgency::Strays }
     }
+}
+
+/// The shortest of the string literals that these functions have in the scrutinee of a case.
+fn words_in_tests(functions: &FxHashSet<QName>, program: &dyn Program) -> Vec<Arc<str>> {
+    let mut words = Vec::new();
+    let mut add_word = |expr: &Expr| match expr {
+        Expr::Str(text) if !text.is_empty() => words.push(Arc::clone(text)),
+        _ => {}
+    };
+    for function in functions.iter().filter_map(|&name| program.function(name)) {
+        if let Body::Rule { expr, .. } = &function.body {
+            expr.walk(&mut |expr| {
+                if let Expr::Case(case) = expr {
+                    case.scrutinee.walk(&mut add_word);
+                }
+            });
+        }
+    }
+    words.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
+    words.dedup();
+    words.truncate(MOST_WORDS);
+    words
 }
 
 /// Adds the functions that a case calls to choose between a branch with a hint and another one.

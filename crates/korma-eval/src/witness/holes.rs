@@ -2,8 +2,9 @@
 //! looks at it: with a number, or with a form whose fields are new holes.
 
 use korma_flatcurry::{Literal, Term};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
+use std::hash::BuildHasher;
 
 use super::forms::{Forms, Scalar, constructed};
 use crate::heap::{ARGUMENT_ENV, Node, Ref};
@@ -33,10 +34,14 @@ pub(super) struct Hole {
     pub ty: TypeId,
     pub node: Ref,
     pub role: Role,
+    /// A hash of the way to it, which is the same in all runs.
+    pub address: u64,
     /// The hole of which it is a field.
     pub parent: Option<HoleId>,
     /// How many elements of its list come before it.
     offset: u32,
+    /// Whether it is the head of a list.
+    is_element: bool,
     /// An index into the forms of the type, and the first of the consecutive holes of its fields.
     pub form: Option<(u32, HoleId)>,
 }
@@ -110,6 +115,22 @@ impl Holes {
         hole.parent.is_some_and(|parent| self.get(parent).ty == hole.ty)
     }
 
+    /// Whether the nearest list with an element that holds one hole also has the other so.
+    pub fn are_in_one_list(&self, first: HoleId, second: HoleId) -> bool {
+        self.list_around(first) == self.list_around(second)
+    }
+
+    /// The first cell of the nearest list that has the hole in an element.
+    fn list_around(&self, id: HoleId) -> Option<HoleId> {
+        let outwards = |id| std::iter::successors(Some(id), |&id| self.get(id).parent);
+        let element = outwards(id).find(|&id| self.get(id).is_element)?;
+        outwards(element).skip(1).find(|&cell| self.get(cell).offset == 0)
+    }
+
+    pub fn is_hole(&self, node: Ref) -> bool {
+        self.holes.binary_search_by_key(&node, |hole| hole.node).is_ok()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.holes.is_empty()
     }
@@ -139,7 +160,7 @@ impl Holes {
         id: HoleId,
         index: u32,
     ) -> HoleId {
-        let Hole { ty, node, role, offset, .. } = self.get(id);
+        let Hole { ty, node, role, address, offset, .. } = self.get(id);
         let form = &forms.of(ty)[index as usize];
         let first = self.holes.len() as HoleId;
         let is_cons = form.name == korma_base::prelude!(":");
@@ -155,6 +176,8 @@ impl Holes {
                 }
             };
             self.holes[child as usize].parent = Some(id);
+            self.holes[child as usize].address = FxBuildHasher.hash_one((address, index, field));
+            self.holes[child as usize].is_element = is_cons && field == 0;
             self.holes[child as usize].offset = if is_cons && field == 1 { offset + 1 } else { 0 };
         }
         let fields = self.holes[first as usize..].iter().map(|hole| hole.node);
@@ -181,7 +204,16 @@ impl Holes {
     ) -> HoleId {
         let id = self.holes.len() as HoleId;
         let node = machine.add_unknown(id, forms.scalar(ty) == Some(Scalar::Char));
-        self.holes.push(Hole { ty, node, role, parent: None, offset: 0, form: None });
+        self.holes.push(Hole {
+            ty,
+            node,
+            role,
+            address: role.into(),
+            parent: None,
+            offset: 0,
+            is_element: false,
+            form: None,
+        });
         id
     }
 }

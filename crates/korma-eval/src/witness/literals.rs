@@ -23,7 +23,12 @@ pub(super) struct Literals {
 impl Literals {
     pub fn of(query: &Query, program: &dyn Program) -> Literals {
         let mut names = vec![query.operation];
-        for name in query.hints.iter().map(|place| place.function) {
+        for name in query
+            .hints
+            .iter()
+            .chain(query.targets.iter().flat_map(|it| &it.way))
+            .map(|place| place.function)
+        {
             if name.module != sym!("Prelude") && !names.contains(&name) {
                 names.push(name);
             }

@@ -12,7 +12,9 @@ mod accounts;
 mod answers;
 mod branches;
 mod candidate;
+mod eager;
 mod entry;
+mod equality;
 mod forms;
 mod frontier;
 mod generators;
@@ -22,7 +24,9 @@ mod literals;
 mod moves;
 mod observe;
 mod obstacles;
+mod parts;
 mod printing;
+mod relevance;
 mod replay;
 mod run;
 mod samples;
@@ -30,6 +34,7 @@ mod search;
 mod shrink;
 mod sketch;
 mod steering;
+mod targets;
 mod text;
 mod trail;
 mod tree;
@@ -42,6 +47,8 @@ use self::forms::Forms;
 use self::run::Run;
 use self::search::Search;
 use self::sketch::Sketch;
+use self::targets::OpenTargets;
+pub use self::targets::{FaultKey, Target};
 pub use self::text::Wording;
 use self::trail::Trail;
 use crate::machine::Machine;
@@ -65,6 +72,17 @@ pub enum Aim {
     IoChoice,
 }
 
+/// How a search makes its decisions.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Style {
+    /// The smallest values come first, which finds the shortest witnesses.
+    Plain,
+    /// For failures behind many tests. Every other run is [`eager`], a run keeps the decisions of
+    /// the one that it varies, strings are tested for [`equality`] as a whole, and the moves in a
+    /// function are told apart by its caller. With targets, the result is evaluated in [`parts`].
+    Deep,
+}
+
 #[derive(Clone, Copy)]
 pub struct Query<'a> {
     pub operation: QName,
@@ -75,11 +93,11 @@ pub struct Query<'a> {
     pub hints: &'a [Place],
     /// From the witnesses of callees, the most promising first.
     pub leads: &'a [&'a Lead],
-    /// A site that must be on the failure's chain.
-    pub target: Option<Place>,
+    /// If there are any, a failure must meet one.
+    pub targets: &'a [Target],
     /// A test that the arguments must pass. They are those of [`Witness::arguments`].
     pub accept: Option<Filter<'a>>,
-    /// The search ends sooner if it stops reaching new code.
+    /// For each witness. The search ends sooner if it stops reaching new code.
     pub steps: u64,
 }
 
@@ -132,10 +150,24 @@ impl Query<'_> {
             error_fails: false,
             hints: &[],
             leads: &[],
-            target: None,
+            targets: &[],
             accept: None,
             steps,
         }
+    }
+
+    /// The searches to make in turn, with their steps. Targets need the deep style, but a short
+    /// plain search gives better witnesses for the easy ones.
+    fn attempts(&self) -> Vec<(Style, u64)> {
+        const STEPS_FOR_EASY_TARGETS: u64 = 12_000;
+        const STEPS_WORTH_A_RETRY: u64 = 80_000;
+        const STEPS_OF_A_RETRY: u64 = 200_000;
+        if !self.targets.is_empty() {
+            let easy = STEPS_FOR_EASY_TARGETS.min(self.steps / 4);
+            return vec![(Style::Plain, easy), (Style::Deep, self.steps)];
+        }
+        let retry = (self.steps >= STEPS_WORTH_A_RETRY).then_some((Style::Deep, STEPS_OF_A_RETRY));
+        [(Style::Plain, self.steps)].into_iter().chain(retry).collect()
     }
 }
 
@@ -154,20 +186,47 @@ impl<'p> Witnesses<'p> {
     /// A failure inside a function argument or a dictionary is not the operation's, and gives no
     /// witness.
     pub fn find(&mut self, query: &Query) -> Option<Witness> {
-        with_deep_stack(|| {
-            let entry = Entry::of(&mut self.forms.typing, query.operation)?;
-            let mut search = self.search(query, &entry);
-            let found = search.find();
-            if found.is_some() || !search.run.has_met_hidden_function || query.accept.is_some() {
-                return found;
-            }
-            drop(search);
-            let users = entry.users(&mut self.forms.typing);
-            users.iter().find_map(|user| self.search(query, user).find())
-        })
+        self.find_all(query).into_iter().next()
     }
 
-    fn search<'a>(&'a mut self, query: &'a Query<'a>, entry: &'a Entry) -> Search<'a, 'p> {
-        Search::new(Run::new(&mut self.machine, &mut self.forms, query, entry))
+    /// Witnesses for as many targets as it can meet, or else one for any failure.
+    pub fn find_all(&mut self, query: &Query) -> Vec<Witness> {
+        let mut found = Vec::new();
+        with_deep_stack(|| {
+            let entry = Entry::of(&mut self.forms.typing, query.operation)?;
+            let mut targets = OpenTargets::new(query.targets);
+            let has_met_hidden_function = self.search(query, &entry, &mut targets, &mut found);
+            (has_met_hidden_function && query.accept.is_none()).then_some(())?;
+            for user in entry.users(&mut self.forms.typing) {
+                (!targets.is_empty()).then_some(())?;
+                self.search(query, &user, &mut targets, &mut found);
+            }
+            Some(())
+        });
+        found
+    }
+
+    /// Returns whether a result has held a function that nothing in scope can get at.
+    fn search(
+        &mut self,
+        query: &Query,
+        entry: &Entry,
+        targets: &mut OpenTargets,
+        found: &mut Vec<Witness>,
+    ) -> bool {
+        let mut has_met_hidden_function = false;
+        for (style, steps) in query.attempts() {
+            let query = Query { steps, ..*query };
+            let run =
+                Run::new(&mut self.machine, &mut self.forms, &query, entry, targets.clone(), style);
+            let (mut search, known) = (Search::new(run), found.len());
+            search.find(found);
+            found[known..].iter().for_each(|witness| targets.close(&witness.failure));
+            has_met_hidden_function |= search.run.has_met_hidden_function;
+            if targets.is_empty() {
+                return false;
+            }
+        }
+        has_met_hidden_function
     }
 }

@@ -4,6 +4,7 @@ use korma_base::Symbol;
 use smallvec::SmallVec;
 
 use super::holes::{HoleId, Role};
+use super::run::TextId;
 use super::trail::Mark;
 use crate::heap::Node;
 use crate::link::CodeId;
@@ -18,7 +19,9 @@ pub(super) enum Move {
     /// Fills a hole after one of the leads' sketches.
     Follow(HoleId, u32),
     /// Starts a string with one of the run's texts.
-    Spell(HoleId, usize),
+    Spell(HoleId, TextId),
+    /// Answers whether a string is one of the run's texts.
+    Equate(HoleId, TextId, bool),
     /// Gives an unknown number its value.
     Set(Node),
     /// Answers a comparison.
@@ -33,6 +36,8 @@ pub(super) enum Move {
 pub(super) struct Offer {
     pub action: Move,
     pub key: Key,
+    /// That of the hole which it decides on.
+    pub address: u64,
     /// Added to the size of the call.
     pub cost: u32,
     pub urgency: Urgency,
@@ -61,6 +66,8 @@ pub(super) enum Urgency {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Key {
     pub site: Option<CodeId>,
+    /// In a search with targets: the call of the function that holds the site.
+    pub caller: Option<CodeId>,
     pub role: Option<Role>,
     /// What the hole is compared with.
     pub value: i64,
@@ -74,7 +81,16 @@ impl Offer {
     pub fn new(action: Move, variant: u32) -> Offer {
         let key = Key { variant, ..Key::default() };
         let (cost, urgency) = (1, Urgency::None);
-        Offer { action, key, cost, urgency, is_relevant: false, region: None, is_recursive: false }
+        Offer {
+            action,
+            key,
+            address: 0,
+            cost,
+            urgency,
+            is_relevant: false,
+            region: None,
+            is_recursive: false,
+        }
     }
 
     /// Multiplies the rank of the move, so a higher one waits longer.

@@ -1,6 +1,7 @@
 //! What is done with a result that holds functions or actions, since a failure may wait in them.
 //! For a parser `number :: Parser Int`, the witness becomes `case number of Parser f -> f ""`.
 
+use korma_base::prelude;
 use korma_flatcurry::QName;
 
 use super::forms::Form;
@@ -18,6 +19,8 @@ pub(super) enum Observation<A = HoleId> {
         arity: usize,
         position: usize,
     },
+    /// Of a list, from 0.
+    Element(u32),
     Apply(Vec<A>),
     /// Passes it to a function, with these arguments before and after it.
     Consume {
@@ -111,7 +114,7 @@ impl Run<'_, '_> {
             self.call.observations.push(observation);
         }
         self.call.progress.result = result;
-        self.machine.aim_at_value(value);
+        self.aim_at_result(value);
         Some(())
     }
 
@@ -137,7 +140,7 @@ impl Run<'_, '_> {
 impl<A> Observation<A> {
     pub fn arguments(&self) -> impl Iterator<Item = &A> {
         let (first, second): (&[A], &[A]) = match self {
-            Observation::Field { .. } => (&[], &[]),
+            Observation::Field { .. } | Observation::Element(_) => (&[], &[]),
             Observation::Apply(arguments) => (arguments, &[]),
             Observation::Consume { before, after, .. } => (before, after),
         };
@@ -146,7 +149,7 @@ impl<A> Observation<A> {
 
     pub fn arguments_mut(&mut self) -> impl Iterator<Item = &mut A> {
         let (first, second): (&mut [A], &mut [A]) = match self {
-            Observation::Field { .. } => (&mut [], &mut []),
+            Observation::Field { .. } | Observation::Element(_) => (&mut [], &mut []),
             Observation::Apply(arguments) => (arguments, &mut []),
             Observation::Consume { before, after, .. } => (before, after),
         };
@@ -159,6 +162,7 @@ impl<A> Observation<A> {
             &Observation::Field { constructor, arity, position } => {
                 Observation::Field { constructor, arity, position }
             }
+            &Observation::Element(index) => Observation::Element(index),
             Observation::Apply(arguments) => Observation::Apply(map_all(arguments)?),
             Observation::Consume { form, before, after } => Observation::Consume {
                 form: form.clone(),
@@ -181,6 +185,10 @@ impl<A> Observation<A> {
             &Observation::Field { constructor, arity, position } => {
                 let selector = machine.linker.selector(constructor, arity, position);
                 machine.call(selector, &[value], ARGUMENT_ENV)
+            }
+            &Observation::Element(index) => {
+                let index = machine.heap.add(Node::Int(index.into()));
+                machine.call(prelude!("!!"), &[value, index], ARGUMENT_ENV)
             }
             Observation::Apply(_) => machine.application(value, &nodes),
             Observation::Consume { form, before, .. } => {

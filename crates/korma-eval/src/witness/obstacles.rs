@@ -18,6 +18,9 @@ use crate::link::CodeId;
 pub(super) enum Obstacle {
     /// A branch that no run has taken.
     Branch(CodeId),
+    /// A branch towards a hint that other runs have taken, but not the one that has just found
+    /// new code in a test before it.
+    Return(CodeId),
     /// A case that may fail but has not, with the call that led to it.
     Match(CodeId, CodeId),
     /// The nearest code outside the library.
@@ -38,6 +41,8 @@ struct Entry {
     /// By rank, and then the latest first, which needs the least to be repeated.
     moves: BinaryHeap<(Reverse<u32>, EdgeId, u32, GroupId)>,
     tries_of_group: FxHashMap<GroupId, u32>,
+    /// For each of the moves: the last move before the obstacle, in the run that has suggested it.
+    approaches: FxHashMap<EdgeId, EdgeId>,
 }
 
 /// What each try adds to the rank of an obstacle, and to that of the same kind of move.
@@ -49,8 +54,15 @@ impl Obstacles {
     pub fn meet(&mut self, obstacle: Obstacle, run: u32) -> Option<usize> {
         let id = *self.ids.entry(obstacle).or_insert(self.entries.len());
         if id == self.entries.len() {
-            let (moves, tries_of_group) = Default::default();
-            self.entries.push(Entry { obstacle, run: u32::MAX, tries: 0, moves, tries_of_group });
+            let (moves, tries_of_group, approaches) = Default::default();
+            self.entries.push(Entry {
+                obstacle,
+                run: u32::MAX,
+                tries: 0,
+                moves,
+                tries_of_group,
+                approaches,
+            });
         }
         (std::mem::replace(&mut self.entries[id].run, run) != run).then_some(id)
     }
@@ -60,6 +72,7 @@ impl Obstacles {
         let entry = &mut self.entries[id];
         entry.tries = 0;
         entry.moves.clear();
+        entry.approaches.clear();
         entry.tries_of_group.clear();
     }
 
@@ -68,18 +81,27 @@ impl Obstacles {
     }
 
     /// A lower rank is tried sooner.
-    pub fn suggest(&mut self, id: usize, edge: EdgeId, group: GroupId, rank: u32) {
+    pub fn suggest(
+        &mut self,
+        id: usize,
+        edge: EdgeId,
+        group: GroupId,
+        rank: u32,
+        approach: EdgeId,
+    ) {
         let entry = &mut self.entries[id];
+        entry.approaches.entry(edge).or_insert(approach);
         entry.moves.push((Reverse(entry.rank(group, rank)), edge, rank, group));
     }
 
-    /// The next move against an obstacle that still stands.
+    /// The next move against an obstacle that still stands, with that obstacle and the last move
+    /// of a run that got there.
     pub fn pop(
         &mut self,
-        stands: impl Fn(Obstacle) -> bool,
+        mut stands: impl FnMut(Obstacle) -> bool,
         is_taken: impl Fn(EdgeId) -> bool,
         disfavour: impl Fn(GroupId) -> u32,
-    ) -> Option<(EdgeId, Obstacle)> {
+    ) -> Option<(EdgeId, Obstacle, EdgeId)> {
         let standing = self.entries.iter_mut().rev().filter(|entry| stands(entry.obstacle));
         let ranked = standing.filter_map(|it| {
             Some((it.best(&is_taken, &disfavour)? + it.tries * RANK_OF_A_TRY, it))
@@ -88,7 +110,7 @@ impl Obstacles {
         let (_, edge, _, group) = entry.moves.pop()?;
         entry.tries += 1;
         *entry.tries_of_group.entry(group).or_default() += 1;
-        Some((edge, entry.obstacle))
+        Some((edge, entry.obstacle, entry.approaches[&edge]))
     }
 }
 

@@ -10,6 +10,7 @@ use super::forms::Forms;
 use super::observe::Observation;
 use super::run::LIMITS;
 use super::shrink::shrink;
+use super::targets::OpenTargets;
 use super::text::wording;
 use super::{Aim, Lead, Query, Witness};
 use crate::evaluate::{Goal, explore};
@@ -23,6 +24,7 @@ pub(super) struct Replay<'a, 'p> {
     pub forms: &'a mut Forms<'p>,
     pub query: &'a Query<'a>,
     pub entry: &'a Entry,
+    pub targets: &'a OpenTargets<'a>,
     /// The steps that the search has left.
     pub fuel: &'a mut u64,
 }
@@ -42,7 +44,8 @@ const STEPS_FOR_AN_ARGUMENT: u64 = 5_000;
 impl Replay<'_, '_> {
     /// The machine loses its state.
     pub fn confirm(&mut self, mut candidate: Candidate) -> Option<Witness> {
-        let mut evidence = self.replay(&candidate, self.query.steps.saturating_mul(4))?;
+        let steps = self.query.steps.min(Query::DEFAULT_STEPS) * 4;
+        let mut evidence = self.replay(&candidate, steps)?;
         shrink(self, &mut candidate, &mut evidence);
         let wording = wording(self.forms, self.entry, &candidate)?;
         let Evidence { mut failure, others, lacks_value, .. } = evidence;
@@ -81,9 +84,9 @@ impl Replay<'_, '_> {
     }
 
     fn failing_branch(&mut self, root: Ref, world: &mut Script) -> Option<(Vec<Failure>, bool)> {
-        let (query, entry, mut found) = (self.query, self.entry, None);
+        let (query, entry, targets, mut found) = (self.query, self.entry, self.targets, None);
         let mut visit = |outcome| match outcome {
-            Outcome::Failure(failure) if entry.is_sought(query, &failure) => {
+            Outcome::Failure(failure) if entry.is_sought(targets, &failure) => {
                 found = Some(failure);
                 ControlFlow::Break(())
             }
@@ -97,19 +100,20 @@ impl Replay<'_, '_> {
 
     /// The failure that the hints speak of comes first.
     fn lack_of_value(&mut self, root: Ref, world: &mut Script) -> Option<(Vec<Failure>, bool)> {
-        let (query, entry) = (self.query, self.entry);
+        let (query, entry, targets) = (self.query, self.entry, self.targets);
         let mut failures = match fate_of(self.machine, root, query.error_fails, world) {
             Fate::Aborted(failure) => vec![failure],
             Fate::NoValue(failures) => failures,
             Fate::Value | Fate::ValueSoFar | Fate::Unknown => return None,
         };
         let rank = |failure: &Failure| {
-            let is_hinted = failure.site().is_some_and(|site| query.hints.contains(&site));
-            (entry.is_sought(query, failure), is_hinted, failure.chain.len())
+            let mut hints = query.hints.iter().chain(targets.iter().flat_map(|it| &it.way));
+            let is_hinted = hints.any(|&hint| Some(hint) == failure.site());
+            (entry.is_sought(targets, failure), is_hinted, failure.chain.len())
         };
         let best = (0..failures.len()).max_by_key(|&at| rank(&failures[at]))?;
         failures[..=best].rotate_right(1);
-        entry.is_sought(query, &failures[0]).then_some((failures, true))
+        entry.is_sought(targets, &failures[0]).then_some((failures, true))
     }
 
     fn io_choice(&mut self, root: Ref, world: &mut Script) -> Option<(Vec<Failure>, bool)> {

@@ -13,13 +13,16 @@ use super::forms::Forms;
 use super::holes::{HoleId, Holes, HolesMark, Position};
 use super::moves::Move;
 use super::observe::Observation;
+use super::parts::{PartId, Parts};
+use super::relevance::Relevance;
 use super::sketch::Sketchbook;
+use super::targets::OpenTargets;
 use super::tree::EdgeId;
-use super::{Aim, Query};
+use super::{Aim, Query, Style};
 use crate::fate::is_rejection;
 use crate::heap::{Node, Ref};
 use crate::link::CodeId;
-use crate::machine::{Checkpoint, Demand, Event, Machine, Parser, Trouble};
+use crate::machine::{Checkpoint, Demand, Event, KnownString, Machine, Parser, Trouble};
 use crate::typing::TypeId;
 use crate::{Failure, Limits, Question, Why};
 
@@ -28,6 +31,10 @@ pub(super) struct Run<'a, 'p> {
     pub forms: &'a mut Forms<'p>,
     pub query: &'a Query<'a>,
     pub entry: &'a Entry,
+    pub targets: OpenTargets<'a>,
+    /// For the targets that were open at the start, so that a run can be repeated.
+    pub relevance: Relevance,
+    pub style: Style,
     pub holes: Holes,
     pub call: Call,
     pub sketchbook: Sketchbook<'a>,
@@ -43,12 +50,18 @@ pub(super) struct Run<'a, 'p> {
     pub fuel: u64,
 }
 
+/// An index into [`Run::texts`].
+pub(super) type TextId = usize;
+
 /// The call of the present run. Its lists only grow during a run.
 #[derive(Default)]
 pub(super) struct Call {
     pub arguments: Vec<HoleId>,
     pub observations: Vec<Observation>,
     pub questions: Vec<(Question, HoleId)>,
+    pub parts: Parts,
+    /// The texts that open strings are known not to be.
+    pub exclusions: Vec<(HoleId, TextId)>,
     pub progress: Progress,
     branches: Branches,
 }
@@ -58,12 +71,18 @@ pub(super) struct Progress {
     /// The type of what is being evaluated.
     pub result: TypeId,
     stage: Stage,
+    /// The part of it, if it is evaluated part by part.
+    pub part: Option<PartId>,
+    /// The one that has met a target, on this branch or an earlier one.
+    pub failed_part: Option<PartId>,
     pub input: Option<HoleId>,
     /// Whether the program has read single characters from a handle.
     pub reads_chars: bool,
     /// How many file names have been made up.
     pub names: u32,
     has_set_number: bool,
+    /// What the string that is demanded is tested against.
+    pub tested: Option<TextId>,
     /// Whether it only evaluates the message of an `error` any more.
     pub is_doomed: bool,
 }
@@ -82,6 +101,8 @@ pub(super) struct Snapshot {
     holes: HolesMark,
     observations: usize,
     questions: usize,
+    parts: usize,
+    exclusions: usize,
     spellings: usize,
     progress: Progress,
     branches: Branches,
@@ -96,6 +117,8 @@ pub(super) enum Next {
     Replay,
     /// The run has come to an early end of another kind, on behalf of this code.
     Strayed(CodeId),
+    /// The same, but only for a part of the result. The run can go on.
+    Skipped(CodeId),
     Stop,
 }
 
@@ -111,6 +134,8 @@ impl<'a, 'p> Run<'a, 'p> {
         forms: &'a mut Forms<'p>,
         query: &'a Query<'a>,
         entry: &'a Entry,
+        targets: OpenTargets<'a>,
+        style: Style,
     ) -> Run<'a, 'p> {
         let (holes, call, texts, spellings) = Default::default();
         let (sketchbook, fuel) = (Sketchbook::of(query.leads), query.steps);
@@ -119,6 +144,9 @@ impl<'a, 'p> Run<'a, 'p> {
             forms,
             query,
             entry,
+            relevance: Relevance::new(entry.function, &targets),
+            targets,
+            style,
             holes,
             call,
             sketchbook,
@@ -155,6 +183,8 @@ impl<'a, 'p> Run<'a, 'p> {
             holes: self.holes.mark(),
             observations: self.call.observations.len(),
             questions: self.call.questions.len(),
+            exclusions: self.call.exclusions.len(),
+            parts: self.call.parts.len(),
             spellings: self.spellings.len(),
             progress: self.call.progress,
             branches: self.call.branches.clone(),
@@ -166,6 +196,8 @@ impl<'a, 'p> Run<'a, 'p> {
         self.holes.restore(snapshot.holes);
         self.call.observations.truncate(snapshot.observations);
         self.call.questions.truncate(snapshot.questions);
+        self.call.exclusions.truncate(snapshot.exclusions);
+        self.call.parts.truncate(snapshot.parts);
         self.spellings.truncate(snapshot.spellings);
         self.call.progress = snapshot.progress;
         self.call.branches.clone_from(&snapshot.branches);
@@ -195,6 +227,7 @@ impl<'a, 'p> Run<'a, 'p> {
                 let sketch = self.sketchbook.get(sketch);
                 sketch.fill(&mut self.holes, self.machine, self.forms, hole)?;
             }
+            (_, Move::Equate(hole, text, is_equal)) => self.answer_equality(hole, text, is_equal),
             (_, Move::Spell(hole, text)) => _ = self.spell(hole, &Rc::clone(&self.texts[text])),
             (Event::Demand(Demand::Value { unknown, .. }), Move::Set(node)) => {
                 if let Node::Int(value) = node {
@@ -239,7 +272,7 @@ impl<'a, 'p> Run<'a, 'p> {
     }
 
     /// The start of the string that the machine is comparing an unknown one with.
-    pub fn compared_string(&mut self) -> Option<Vec<u32>> {
+    pub fn compared_string(&mut self) -> Option<KnownString> {
         self.machine.fuel = STEPS_FOR_A_STRING;
         let string = self.machine.compared_string();
         self.spend(STEPS_FOR_A_STRING - self.machine.fuel);
@@ -261,7 +294,7 @@ impl<'a, 'p> Run<'a, 'p> {
             root = observation.build(self.machine, root, &mut |_, &hole| self.holes.get(hole).node);
         }
         (self.call.progress.stage, self.call.progress.is_doomed) = (Stage::Value, false);
-        self.machine.aim_at_value(root);
+        self.aim_at_result(root);
     }
 
     /// Deals with an event that leaves no choice.
@@ -281,6 +314,14 @@ impl<'a, 'p> Run<'a, 'p> {
                 self.call.progress.reads_chars |= self.machine.is_reading_char();
                 let hole = self.hole_at(unknown)?;
                 let ty = self.settle_type(hole)?;
+                self.call.progress.tested = self.tested_text(hole);
+                if let Some(text) = self.call.progress.tested {
+                    if !self.call.exclusions.contains(&(hole, text)) {
+                        return Some(Next::Decide(event));
+                    }
+                    self.machine.answer_unequal();
+                    return Some(Next::Run);
+                }
                 if self.forms.scalar(ty).is_some()
                     || self.forms.of(ty).len() != 1
                     || !self.sketchbook.fitting(self.forms, ty).is_empty()
@@ -300,7 +341,10 @@ impl<'a, 'p> Run<'a, 'p> {
                 self.machine.choose(self.call.branches.choose(count)?);
             }
             Event::Choice(_) | Event::Demand(Demand::Parse(_)) => return Some(Next::Decide(event)),
-            Event::Done(value) => return Some(self.go_on_with(value)),
+            Event::Done(value) => {
+                let whole = self.call.progress.part.map_or(Some(value), |it| self.leave_part(it));
+                return Some(whole.map_or(Next::Run, |value| self.go_on_with(value)));
+            }
             Event::Fault(_) | Event::Exit(_) | Event::Suspended => return Some(self.end(event)),
             _ => return None,
         }
@@ -339,7 +383,17 @@ impl<'a, 'p> Run<'a, 'p> {
             _ => (None, None),
         };
         let stop = at.map_or(Next::Stop, |at| Next::Strayed(self.machine.origin(at)));
-        let is_on_target = failure.as_ref().is_some_and(|it| self.entry.is_sought(self.query, it));
+        let is_on_target =
+            failure.as_ref().is_some_and(|it| self.entry.is_sought(&self.targets, it));
+        if is_on_target {
+            self.call.progress.failed_part = self.call.progress.part;
+        }
+        if let (Event::Fault(fault), Next::Strayed(origin)) = (event, stop)
+            && !is_on_target
+            && self.skip_part(fault)
+        {
+            return Next::Skipped(origin);
+        }
         let is_sought = match self.query.aim {
             Aim::NoValue if !failure.as_ref().is_some_and(|it| it.why.aborts()) => {
                 let branches = &mut self.call.branches;
@@ -358,6 +412,16 @@ impl<'a, 'p> Run<'a, 'p> {
             Aim::IoChoice => false,
         };
         if is_sought { Next::Replay } else { stop }
+    }
+
+    /// Goes on after a part of the result has failed, if there is another. After a choice, the
+    /// failure may be that of a spare branch.
+    fn skip_part(&mut self, fault: u32) -> bool {
+        let Some(part) = self.call.progress.part.filter(|_| !self.machine.has_chosen()) else {
+            return false;
+        };
+        self.machine.abandon(fault);
+        self.leave_part(part).is_none()
     }
 
     /// The failure that a fault is, if it counts for the query and is no argument's own.

@@ -4,8 +4,8 @@
 //! next run, the machine goes back to where the two part, and repeats only the rest. The
 //! [`Accounts`] say which [`Source`] that run comes from.
 
-use super::Witness;
 use super::accounts::{Accounts, Source};
+use super::eager;
 use super::generators::Generators;
 use super::hints::Hints;
 use super::replay::Replay;
@@ -14,6 +14,7 @@ use super::sketch::sketches;
 use super::steering::Steering;
 use super::trail::{Guide, Mark, Trail};
 use super::tree::{Decision, EdgeId, ROOT, Tree};
+use super::{Style, Witness};
 use crate::machine::{Demand, Event, Record, Trace};
 
 pub(super) struct Search<'a, 'p> {
@@ -27,6 +28,8 @@ pub(super) struct Search<'a, 'p> {
 /// While other calls wait, a stretch without a decision gets at most this share of the steps that
 /// are left. It may never end.
 const SHARE_OF_A_STRETCH: u64 = 3;
+/// A search for many targets has many steps, but no need for longer runs.
+const LONGEST_AIMED_STRETCH: u64 = 66_000;
 /// A longer run pauses at its next decision.
 const STEPS_PER_TURN: u64 = 22_000;
 const FEWEST_STEPS_OF_A_RUN: u64 = 200;
@@ -37,15 +40,17 @@ const LONGEST_PATH: usize = 400;
 
 impl<'a, 'p> Search<'a, 'p> {
     pub fn new(run: Run<'a, 'p>) -> Search<'a, 'p> {
-        let steering = Steering::new(Hints::of(run.query, run.machine.linker.program));
+        let steering =
+            Steering::new(Hints::of(run.query, &run.targets, run.machine.linker.program));
         let guide = Guide::new(run.query.leads.iter().map(|lead| &lead.trail));
-        Search { run, tree: Tree::default(), steering, generators: Generators::new(), guide }
+        Search { tree: Tree::new(run.style), run, steering, generators: Generators::new(), guide }
     }
 
-    /// Makes runs as long as they reach something new.
-    pub fn find(&mut self) -> Option<Witness> {
+    /// Makes runs as long as they reach something new, and targets are left.
+    pub fn find(&mut self, found: &mut Vec<Witness>) -> Option<()> {
         self.run.has_arguments().then_some(())?;
         self.run.machine.trace = Trace::watching(self.steering.hints.watched());
+        self.run.machine.trace.has_mismatches = self.run.style == Style::Deep;
         let (mut next, mut source) = (ROOT, Source::Frontier);
         let mut accounts = Accounts::default();
         loop {
@@ -57,8 +62,15 @@ impl<'a, 'p> Search<'a, 'p> {
                 let parts = sketches(&mut self.run);
                 self.run.sketchbook.learn(parts);
             }
+            let last = self.tree.last_move();
             if let Some(witness) = hit.and_then(|()| self.confirm()) {
-                return Some(witness);
+                accounts.note_run(source, fuel - self.run.fuel, true, true);
+                self.run.targets.close(&witness.failure);
+                found.push(witness);
+                self.turn_to_open_targets()?;
+                // The same failure is now an obstacle, or a part to skip.
+                next = last;
+                continue;
             }
             let (spent, is_nearer) = (fuel - self.run.fuel, self.steering.progress() > progress);
             accounts.note_run(source, spent, is_nearer, self.tree.frontier.kinds() > kinds);
@@ -68,10 +80,20 @@ impl<'a, 'p> Search<'a, 'p> {
             if is_nearer && source == Source::Rescue && self.tree[next].offer.region.is_none() {
                 self.tree.note_remedy(next);
             }
-            let is_hopeful = accounts.is_hopeful(self.tree.frontier.kinds());
+            let is_hopeful =
+                accounts.is_hopeful(self.tree.frontier.kinds(), self.run.targets.has_many_faults());
             (is_hopeful && self.run.fuel > FEWEST_STEPS_OF_A_RUN).then_some(())?;
             (next, source) = accounts.sources().into_iter().find_map(|source| self.pop(source))?;
         }
+    }
+
+    /// With new hints and new steps. `None` if there are none.
+    fn turn_to_open_targets(&mut self) -> Option<()> {
+        let Run { query, targets, machine, fuel, .. } = &mut self.run;
+        (!targets.is_empty()).then_some(())?;
+        self.steering.hints = Hints::of(query, targets, machine.linker.program);
+        *fuel = query.steps;
+        Some(())
     }
 
     fn pop(&mut self, source: Source) -> Option<(EdgeId, Source)> {
@@ -79,7 +101,7 @@ impl<'a, 'p> Search<'a, 'p> {
             Source::Frontier => Some((self.tree.pop()?, source)),
             Source::Nearby => Some((self.tree.pop_nearby()?, source)),
             Source::Steering | Source::Rescue => {
-                let (edge, avoids_end) = self.steering.pop(&self.run, &self.tree)?;
+                let (edge, avoids_end) = self.steering.pop(&self.run, &mut self.tree)?;
                 Some((edge, if avoids_end { Source::Rescue } else { Source::Steering }))
             }
         }
@@ -93,8 +115,8 @@ impl<'a, 'p> Search<'a, 'p> {
         let candidate = self.run.candidate(trail)?;
         self.tree.path.clear();
         let trace = std::mem::take(&mut self.run.machine.trace);
-        let Run { machine, forms, query, entry, fuel, .. } = &mut self.run;
-        let witness = Replay { machine, forms, query, entry, fuel }.confirm(candidate);
+        let Run { machine, forms, query, entry, targets, fuel, .. } = &mut self.run;
+        let witness = Replay { machine, forms, query, entry, targets, fuel }.confirm(candidate);
         self.run.machine.trace = trace;
         witness
     }
@@ -103,6 +125,7 @@ impl<'a, 'p> Search<'a, 'p> {
     /// replay.
     fn run_through(&mut self, edge: EdgeId) -> Option<()> {
         self.steering.begin_run();
+        self.tree.begin_run(edge);
         let mut repeated = self.tree.go_back_towards(edge);
         let (mut next, mut last) = match self.tree.path.pop() {
             Some(decision) => {
@@ -119,7 +142,7 @@ impl<'a, 'p> Search<'a, 'p> {
             let event = match next {
                 Next::Decide(event) => event,
                 Next::Replay => return Some(()),
-                Next::Run | Next::Stop | Next::Strayed(_) => return None,
+                Next::Run | Next::Stop | Next::Strayed(_) | Next::Skipped(_) => return None,
             };
             self.note_decision(event, last);
             last = match repeated.pop() {
@@ -141,8 +164,22 @@ impl<'a, 'p> Search<'a, 'p> {
     /// There is something to learn only from a stretch that `is_new`.
     fn run_to_decision(&mut self, is_new: bool) -> Next {
         let fuel = self.run.fuel;
-        let reserved =
-            if self.tree.frontier.is_empty() { 0 } else { fuel - fuel / SHARE_OF_A_STRETCH };
+        let share = match self.tree.frontier.is_empty() {
+            true => fuel,
+            false if self.run.query.targets.is_empty() => fuel / SHARE_OF_A_STRETCH,
+            false => LONGEST_AIMED_STRETCH.min(fuel / SHARE_OF_A_STRETCH),
+        };
+        let mut follows_move = true;
+        loop {
+            match self.run_stretch(fuel - share, is_new, std::mem::take(&mut follows_move)) {
+                Next::Skipped(_) => self.run.call.progress.is_doomed = false,
+                next => return next,
+            }
+        }
+    }
+
+    fn run_stretch(&mut self, reserved: u64, is_new: bool, follows_move: bool) -> Next {
+        let fuel = self.run.fuel;
         let next = self.run.advance(reserved);
         let doom = match is_new {
             true => self.steering.read_trace(&mut self.run, &mut self.tree),
@@ -156,8 +193,14 @@ impl<'a, 'p> Search<'a, 'p> {
         if was_doomed || !is_new {
             return next;
         }
-        let end = doom.or(if let Next::Strayed(origin) = next { Some(origin) } else { None });
-        if let Some(last) = self.tree.path.last().and_then(|decision| decision.taken) {
+        let end = doom.or(if let Next::Strayed(origin) | Next::Skipped(origin) = next {
+            Some(origin)
+        } else {
+            None
+        });
+        if follows_move
+            && let Some(last) = self.tree.path.last().and_then(|decision| decision.taken)
+        {
             self.tree
                 .note_outcome(last, end.is_some() && fuel - self.run.fuel < STEPS_TO_AN_EFFECT);
         }
@@ -172,7 +215,10 @@ impl<'a, 'p> Search<'a, 'p> {
         if let Event::Demand(Demand::Comparison(comparison)) = event {
             self.steering.suggest_spelling(&mut self.run, &mut self.tree, comparison);
         }
-        let offers = self.generators.offers(&mut self.run, &mut self.steering.hints, event);
+        let mut offers = self.generators.offers(&mut self.run, &mut self.steering.hints, event);
+        if self.tree.is_eager() {
+            eager::put_first(&mut offers, &mut self.run, &self.tree);
+        }
         self.run.spend(2 * offers.len() as u64);
         let advice = self.advice();
         self.tree.branch(&offers, advice, pauses)

@@ -9,6 +9,7 @@ use super::replay::{Evidence, Replay};
 use crate::typing::TypeId;
 
 const MOST_TRIES: u64 = 60;
+const MOST_PROJECTIONS: usize = 6;
 const MOST_STEPS: u64 = 40_000;
 /// Values of at most this [`size`] together are left as they are.
 const SMALL_ENOUGH: usize = 32;
@@ -28,7 +29,9 @@ struct Shrinker<'s, 'a, 'p> {
 pub(super) fn shrink(replay: &mut Replay, candidate: &mut Candidate, evidence: &mut Evidence) {
     let tries = (MOST_STEPS / (evidence.steps + 1)).clamp(2, MOST_TRIES);
     let mut shrinker = Shrinker { replay, candidate, evidence, tries };
+    let projected = shrinker.shorten_projection(1);
     shrinker.shrink_values();
+    shrinker.shorten_projection(projected.min(MOST_PROJECTIONS));
     while let Some(input) = &shrinker.candidate.script.input
         && simpler_texts(input)
             .into_iter()
@@ -37,6 +40,21 @@ pub(super) fn shrink(replay: &mut Replay, candidate: &mut Candidate, evidence: &
 }
 
 impl Shrinker<'_, '_, '_> {
+    /// Tries the `count` shortest starts of the projection, the plain call first. They are not
+    /// among the other tries. Gives the length that remains.
+    fn shorten_projection(&mut self, count: usize) -> usize {
+        let (projected, tries) = (self.candidate.projected, self.tries);
+        self.tries = count as u64;
+        (0..count.min(projected)).any(|kept| {
+            self.keeps(|trial| {
+                trial.observations.truncate(trial.observations.len() - projected + kept);
+                trial.projected = kept;
+            })
+        });
+        self.tries = tries;
+        self.candidate.projected
+    }
+
     fn shrink_values(&mut self) {
         let values = self.candidate.values();
         if values.iter().map(|(term, _)| size(term)).sum::<usize>() <= SMALL_ENOUGH {

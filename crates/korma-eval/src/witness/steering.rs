@@ -22,6 +22,10 @@ pub(super) struct Steering {
     run: u32,
     /// That of the last run which was worked out, or has come nearer to a hint.
     promising_run: u32,
+    /// Whether a gate has taken a new branch, and no case on the way to a hint has used that yet.
+    has_new_test: bool,
+    /// The last run that was made against an [`Obstacle::Return`], with its branch.
+    returning: Option<(u32, CodeId)>,
     /// How many branches towards a hint have been reached.
     pub advances: usize,
     /// And how many in the tests that guard one.
@@ -57,6 +61,8 @@ impl Steering {
             obstacles,
             run: 0,
             promising_run: 0,
+            has_new_test: false,
+            returning: None,
             advances: 0,
             passed_gates: 0,
             gaps,
@@ -70,6 +76,7 @@ impl Steering {
     pub fn begin_run(&mut self) {
         self.run += 1;
         self.compared.clear();
+        self.has_new_test = false;
     }
 
     /// Grows as long as runs come nearer to the hints.
@@ -78,19 +85,31 @@ impl Steering {
     }
 
     /// The most promising move, and whether it is meant to avoid an early end.
-    pub fn pop(&mut self, run: &Run, tree: &Tree) -> Option<(EdgeId, bool)> {
+    pub fn pop(&mut self, run: &Run, tree: &mut Tree) -> Option<(EdgeId, bool)> {
         let is_taken = |edge| tree[edge].is_taken;
+        let (hints, linker) = (&mut self.hints, &run.machine.linker);
         let stands = |obstacle| match obstacle {
-            Obstacle::Branch(branch) => !run.machine.trace.has_reached(branch),
-            Obstacle::Match(..) | Obstacle::End(_) => true,
+            Obstacle::Branch(branch) => {
+                !run.machine.trace.has_reached(branch)
+                    && (hints.leads_to_hint(linker, branch) || hints.is_in_gate(linker, branch))
+            }
+            Obstacle::Match(case, origin) => {
+                hints.is_hint(linker, case) && hints.is_hint(linker, origin)
+            }
+            Obstacle::Return(branch) => hints.leads_to_hint(linker, branch),
+            Obstacle::End(_) => true,
         };
         self.solutions.retain(|&edge| !is_taken(edge));
         if let Some(solution) = self.solutions.pop() {
             self.promising_run = self.run + 1;
             return Some((solution, false));
         }
-        let (edge, obstacle) =
+        let (edge, obstacle, approach) =
             self.obstacles.pop(stands, is_taken, |group| tree.frontier.disfavour(group))?;
+        tree.set_approach(approach);
+        if let Obstacle::Return(branch) = obstacle {
+            self.returning = Some((self.run + 1, branch));
+        }
         Some((edge, matches!(obstacle, Obstacle::End(_))))
     }
 
@@ -107,12 +126,23 @@ impl Steering {
                     let is_nearer = self.hints.leads_to_hint(&run.machine.linker, branch);
                     self.passed_gates +=
                         usize::from(self.hints.is_in_gate(&run.machine.linker, branch));
+                    if self.hints.is_in_gate(&run.machine.linker, branch) {
+                        self.has_new_test = true;
+                    }
                     if is_nearer {
                         (self.advances, self.promising_run) = (self.advances + 1, self.run);
                     }
                 }
                 Record::Turn(turn) => self.note_turn(run, tree, turn),
                 Record::Doom(origin) => doom = doom.or(Some(origin)),
+                // An earlier test, such as `isAlpha`, may have ruled the text out by chance.
+                Record::Mismatch(unknown, lists) => {
+                    if let Some(text) =
+                        lists.into_iter().find_map(|it| run.machine.known_string(it))
+                    {
+                        self.spell_in_hindsight(run, tree, unknown, text.start);
+                    }
+                }
                 Record::Gap(code, gap) => {
                     let is_relevant = run.machine.linker.place(code).is_some_and(|place| {
                         place.function == run.query.operation
@@ -144,9 +174,21 @@ impl Steering {
         comparison: Comparison,
     ) -> Option<()> {
         (comparison.relation == Relation::Equal).then_some(())?;
-        let (cell, depth) = cell_of(run, tree, comparison.unknown)?;
-        let text = run.compared_string()?;
+        cell_of(run, tree, comparison.unknown)?;
+        let text = run.compared_string()?.start;
         (text.first().map(|&code| i64::from(code)) == Some(comparison.bound)).then_some(())?;
+        self.spell_in_hindsight(run, tree, comparison.unknown, text)
+    }
+
+    /// Offers `text` at the decision that has put the `unknown` character into its string.
+    fn spell_in_hindsight(
+        &mut self,
+        run: &mut Run,
+        tree: &mut Tree,
+        unknown: Ref,
+        text: Vec<u32>,
+    ) -> Option<()> {
+        let (cell, depth) = cell_of(run, tree, unknown)?;
         let offer = Offer { is_relevant: true, ..spelling(run, cell, text) };
         self.added.insert((tree.path[depth].parent, offer.key.value)).then_some(())?;
         let edge = tree.add_in_hindsight(depth, offer)?;
@@ -189,18 +231,29 @@ impl Steering {
                     || self.hints.is_in_gate(linker, branch))
             {
                 obstacles.push(Obstacle::Branch(branch));
+            } else if (self.has_new_test || self.returning == Some((self.run, branch)))
+                && self.hints.leads_to_hint(linker, branch)
+                && !self.hints.leads_to_hint(linker, turn.branch)
+            {
+                obstacles.push(Obstacle::Return(branch));
             }
         }
         for obstacle in obstacles {
             self.blame(run, tree, obstacle, Some(turn.subject));
         }
+        self.has_new_test &= !is_own || self.hints.is_in_gate(&run.machine.linker, turn.case);
     }
 
     /// Suggests the moves that the latest decisions have left, and above all those of the decision
     /// that made the `subject` of a case. Of several decisions at one site, the last is enough.
     fn blame(&mut self, run: &mut Run, tree: &Tree, obstacle: Obstacle, subject: Option<Ref>) {
         let Some(id) = self.obstacles.meet(obstacle, self.run) else { return };
-        if self.promising_run == self.run && matches!(obstacle, Obstacle::End(_)) {
+        let is_better = match obstacle {
+            Obstacle::End(_) => self.promising_run == self.run,
+            Obstacle::Return(_) => self.has_new_test,
+            Obstacle::Branch(_) | Obstacle::Match(..) => false,
+        };
+        if is_better {
             self.obstacles.start_afresh(id);
         }
         let is_subject =
@@ -209,7 +262,7 @@ impl Steering {
             subject.and_then(|_| tree.path.iter().rfind(|it| it.hole.is_some_and(is_subject)));
         let latest = tree.path.iter().rev().take(MOST_BLAMED_DECISIONS);
         let mut sites: SmallVec<[_; 16]> = SmallVec::new();
-        let mut work = 0;
+        let (mut work, approach) = (0, tree.last_move());
         for taken in maker.into_iter().chain(latest).filter_map(|decision| decision.taken) {
             let key = (tree[taken].offer.key.site, tree[taken].offer.key.role);
             if sites.contains(&key) {
@@ -219,7 +272,7 @@ impl Steering {
             for edge in tree[taken].siblings.clone().filter(|&edge| !tree[edge].is_taken) {
                 let offer = &tree[edge].offer;
                 let rank = distance + offer.cost + offer.weight();
-                self.obstacles.suggest(id, edge, tree[edge].group, rank);
+                self.obstacles.suggest(id, edge, tree[edge].group, rank, approach);
                 work += 1;
             }
             sites.push(key);
@@ -228,7 +281,7 @@ impl Steering {
             }
         }
         for &edge in run.spellings.iter().rev().take(4) {
-            self.obstacles.suggest(id, edge, tree[edge].group, 0);
+            self.obstacles.suggest(id, edge, tree[edge].group, 0, approach);
         }
         run.spend(work);
     }

@@ -57,6 +57,8 @@ struct Writer<'a, 'p> {
 enum Text {
     Atom(String),
     Application(String),
+    /// With `!!`.
+    Selection(String),
     Annotated(String),
 }
 
@@ -141,6 +143,8 @@ impl Writer<'_, '_> {
     ) -> String {
         let mut cases = String::new();
         let is_field = |it: &Observation<_>| matches!(it, Observation::Field { .. });
+        let is_selection =
+            observations.iter().all(|it| is_field(it) || matches!(it, Observation::Element(_)));
         for steps in observations.chunk_by(|a, b| is_field(a) && is_field(b)) {
             let mut arguments: Vec<Text> = steps[0]
                 .arguments()
@@ -148,10 +152,15 @@ impl Writer<'_, '_> {
                 .collect();
             value = match &steps[0] {
                 Observation::Field { .. } => {
-                    let variable = self.unused_variable(observations);
+                    let variable =
+                        if is_selection { sym!("x") } else { self.unused_variable(observations) };
                     let pattern = self.pattern(steps, variable);
                     cases += &format!("case {} of {pattern} -> ", value.into_string());
                     Text::Atom(variable.to_string())
+                }
+                Observation::Element(index) => {
+                    let operator = self.spell(prelude!("!!"), Namespace::Value);
+                    Text::Selection(format!("{} {operator} {index}", value.into_left_operand()))
                 }
                 Observation::Apply(_) => value.applied_to(arguments),
                 Observation::Consume { form, before, .. } => {
@@ -294,15 +303,24 @@ impl Text {
         })
     }
 
+    fn into_left_operand(self) -> String {
+        if let Text::Annotated(_) = self { self.into_atom() } else { self.into_string() }
+    }
+
     fn into_atom(self) -> String {
         match self {
             Text::Atom(text) => text,
-            Text::Application(text) | Text::Annotated(text) => format!("({text})"),
+            Text::Application(text) | Text::Selection(text) | Text::Annotated(text) => {
+                format!("({text})")
+            }
         }
     }
 
     fn into_string(self) -> String {
-        let (Text::Atom(text) | Text::Application(text) | Text::Annotated(text)) = self;
+        let (Text::Atom(text)
+        | Text::Application(text)
+        | Text::Selection(text)
+        | Text::Annotated(text)) = self;
         text
     }
 }

@@ -4,6 +4,7 @@ use std::ops::{Index, Range};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Style;
 use super::frontier::{Frontier, GroupId};
 use super::holes::HoleId;
 use super::moves::{Key, Move, Offer, Urgency};
@@ -17,8 +18,10 @@ pub(super) type EdgeId = u32;
 
 pub(super) const ROOT: EdgeId = EdgeId::MAX;
 
-#[derive(Default)]
 pub(super) struct Tree {
+    style: Style,
+    /// How many have begun.
+    runs: u32,
     edges: Vec<Edge>,
     /// The decisions of the present run.
     pub path: Vec<Decision>,
@@ -27,6 +30,10 @@ pub(super) struct Tree {
     danger: FxHashMap<Key, i32>,
     /// The moves, of any role, that have got a run past an early end.
     remedies: FxHashSet<Key>,
+    /// The last move of the run that the next one is to inherit from, if the steering names one.
+    approach: Option<EdgeId>,
+    /// What the run that the present one parts from has chosen afterwards, by address.
+    inherited: FxHashSet<(u64, Mark)>,
 }
 
 #[derive(Clone)]
@@ -42,6 +49,8 @@ pub(super) struct Edge {
     /// The costs of this move and of those before it.
     size: u32,
     pub is_taken: bool,
+    /// The move after it in the first run that took it.
+    follower: Option<EdgeId>,
 }
 
 /// The state at an event that has several moves.
@@ -65,6 +74,7 @@ const MOST_RECURSIVE_DETOURS: usize = 3;
 /// How often it takes a plainest move that asks for more, such as for another line of input.
 const MOST_REPEATS: usize = 8;
 
+const MOST_URGENT_RECURSIONS: usize = 2;
 const HIGHEST_NEARBY_COST: u32 = 3;
 
 impl Index<EdgeId> for Tree {
@@ -76,6 +86,46 @@ impl Index<EdgeId> for Tree {
 }
 
 impl Tree {
+    pub fn new(style: Style) -> Tree {
+        let (edges, path, frontier, danger, remedies, inherited) = Default::default();
+        Tree { style, runs: 0, approach: None, edges, path, frontier, danger, remedies, inherited }
+    }
+
+    /// In the deep style, a run that starts with `edge` keeps the later decisions of the run that
+    /// has offered it.
+    pub fn begin_run(&mut self, edge: EdgeId) {
+        self.runs += 1;
+        let edge = self.edges.get(edge as usize).filter(|_| self.style == Style::Deep);
+        let first = edge.and_then(|edge| edge.siblings.clone().find_map(|it| self[it].follower));
+        let later = std::iter::successors(first, |&it| self[it].follower).map(|it| &self[it].offer);
+        let key = |offer: &Offer| (offer.address, offer.mark());
+        self.inherited = match self.approach.filter(|_| edge.is_some()) {
+            Some(last) => self.moves_up_to(last).map(key).collect(),
+            None => later.map(key).collect(),
+        };
+        self.approach = None;
+    }
+
+    /// Lets the next run inherit from the one that has ended with this move instead.
+    pub fn set_approach(&mut self, last: EdgeId) {
+        self.approach = Some(last);
+    }
+
+    pub fn last_move(&self) -> EdgeId {
+        self.path.iter().rev().find_map(|decision| decision.taken).unwrap_or(ROOT)
+    }
+
+    /// The last first.
+    fn moves_up_to(&self, last: EdgeId) -> impl Iterator<Item = &Offer> {
+        let edge = |id: EdgeId| self.edges.get(id as usize);
+        std::iter::successors(edge(last), move |it| edge(it.parent)).map(|it| &it.offer)
+    }
+
+    /// Whether the present run is [eager](super::eager).
+    pub fn is_eager(&self) -> bool {
+        self.style == Style::Deep && self.runs.is_multiple_of(2)
+    }
+
     /// Adds the moves of the latest decision, and gives the most promising. The others are queued.
     /// A run that `pauses` queues them all, unless it has advice.
     pub fn branch(
@@ -106,7 +156,7 @@ impl Tree {
     pub fn add_in_hindsight(&mut self, depth: usize, mut offer: Offer) -> Option<EdgeId> {
         let Edge { offer: taken, siblings, .. } = self[self.path[depth].taken?].clone();
         siblings.clone().all(|edge| self[edge].offer.action != offer.action).then_some(())?;
-        (offer.key.site, offer.key.role) = (taken.key.site, taken.key.role);
+        offer.key = Key { value: offer.key.value, variant: offer.key.variant, ..taken.key };
         let edge = self.add(depth, offer, siblings);
         self.frontier.push(self[edge].group, self[edge].size, edge);
         Some(edge)
@@ -115,8 +165,17 @@ impl Tree {
     /// Makes `edge` the move of the latest decision.
     pub fn take(&mut self, edge: EdgeId) -> Move {
         self.edges[edge as usize].is_taken = true;
+        let parent = self[edge].parent;
+        if let Some(parent) = self.edges.get_mut(parent as usize) {
+            parent.follower.get_or_insert(edge);
+        }
         self.path.last_mut().into_iter().for_each(|decision| decision.taken = Some(edge));
         self[edge].offer.action
+    }
+
+    /// The moves of the present run, the latest first.
+    pub fn taken(&self) -> impl Iterator<Item = &Offer> {
+        self.path.iter().rev().filter_map(|decision| Some(&self[decision.taken?].offer))
     }
 
     /// The next move of the frontier.
@@ -177,15 +236,27 @@ impl Tree {
         let parent = self.path[depth].parent;
         let size = self.edges.get(parent as usize).map_or(0, |edge| edge.size) + offer.cost;
         let (depth, group) = (depth as u32, self.frontier.group_of(&offer));
-        self.edges.push(Edge { parent, depth, offer, group, siblings, size, is_taken: false });
+        self.edges.push(Edge {
+            parent,
+            depth,
+            offer,
+            group,
+            siblings,
+            size,
+            is_taken: false,
+            follower: None,
+        });
         self.edges.len() as EdgeId - 1
     }
 
-    /// An urgent move that has never been taken, or else the plainest that is not dangerous.
+    /// An urgent move that has never been taken. Or else, of those that are not dangerous: a
+    /// remedy, an inherited one, or the plainest.
     fn preferred(&self, edges: Range<EdgeId>) -> Option<EdgeId> {
         let first = edges.clone().next()?;
         let is_urgent = |&edge: &EdgeId| {
-            self[edge].offer.urgency > Urgency::None && self.frontier.is_new(self[edge].group)
+            self[edge].offer.urgency > Urgency::None
+                && self.frontier.is_new(self[edge].group)
+                && (self[edge].offer.urgency == Urgency::Fails || !self.is_nested_enough())
         };
         let urgent =
             edges.clone().rev().filter(is_urgent).max_by_key(|&edge| self[edge].offer.urgency);
@@ -202,14 +273,28 @@ impl Tree {
                 (true, false) => return true,
                 (true, true) => MOST_REPEATS,
                 (false, false) => MOST_DETOURS,
+                (false, true) if self.is_eager() => return false,
                 (false, true) => MOST_RECURSIVE_DETOURS,
             };
             self.times_taken(self[edge].group) < most
         };
+        let is_inherited = |&edge: &EdgeId| {
+            self.inherited.contains(&(self[edge].offer.address, self[edge].offer.mark()))
+        };
         let is_remedy =
             |&edge: &EdgeId| self.remedies.contains(&Key { role: None, ..self[edge].offer.key });
         let safe = || edges.clone().filter(is_safe).filter(is_allowed);
-        safe().find(is_remedy).or_else(|| safe().next()).or_else(|| edges.clone().find(is_allowed))
+        safe()
+            .find(is_remedy)
+            .or_else(|| safe().find(|it| *it != first && is_inherited(it)))
+            .or_else(|| safe().next())
+            .or_else(|| edges.clone().find(is_allowed))
+    }
+
+    /// With many hints, each constructor of a recursive type seems to lead to one.
+    fn is_nested_enough(&self) -> bool {
+        let mut urgent = self.taken().filter(|it| it.urgency > Urgency::None && it.is_recursive);
+        self.style == Style::Deep && urgent.nth(MOST_URGENT_RECURSIONS - 1).is_some()
     }
 
     /// By the present run.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use korma::{Options, Session};
 use korma_base::{QName, Symbol, sym};
-use korma_eval::{Aim, ModuleScope, Query, Witnesses};
+use korma_eval::{Aim, ModuleScope, Query, Target, Witnesses};
 use korma_flatcurry::{Linked, Literal, Module, Term};
 
 use crate::eval::compile;
@@ -279,9 +279,10 @@ fn a_query_can_ask_for_a_condition_or_a_site() {
         let found = witnesses.find(&Query { accept: Some(&is_positive), ..query("pick") }).unwrap();
         assert!(is_positive(&found.arguments), "{}", found.text);
 
-        let target = witnesses.find(&query("other")).unwrap().failure.site();
+        let site = witnesses.find(&query("other")).unwrap().failure.site().unwrap();
+        let targets = &[Target::through(site)];
         assert_eq!(text(witnesses, &query("pick")).unwrap(), "pick 0 [] []");
-        assert_eq!(text(witnesses, &Query { target, ..query("pick") }).unwrap(), "pick 0 [0] []");
+        assert_eq!(text(witnesses, &Query { targets, ..query("pick") }).unwrap(), "pick 0 [0] []");
     });
 }
 

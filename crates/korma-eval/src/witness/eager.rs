@@ -1,0 +1,41 @@
+//! A run that gives the program what it looks for.
+//!
+//! The smallest values make `lookup "id" attributes` find nothing, and it takes two other moves to
+//! make it succeed. Code behind ten such lookups is out of reach if each move needs a run of its
+//! own. So some runs are eager: a list gets an element for each piece of code that searches it, and
+//! a string equals the text that this code tests it against.
+
+use korma_base::prelude;
+
+use super::answers::CONS_FORM;
+use super::moves::{Key, Move, Offer, Offers};
+use super::run::Run;
+use super::tree::Tree;
+
+/// Puts the eager move first, if there is one.
+pub(super) fn put_first(offers: &mut Offers, run: &mut Run, tree: &Tree) {
+    let string = run.forms.typing.types.string();
+    let is_match = |offer: &&Offer| matches!(offer.action, Move::Equate(_, _, true));
+    let is_alike = |offer: &Offer, key: Key| Key { role: key.role, ..offer.key } == key;
+    let is_eager = |offer: &Offer| {
+        match offer.action {
+        // The same text may be sought at several depths, but once in a list is enough.
+        Move::Equate(hole, _, true) => !tree.taken().any(|earlier| {
+            is_alike(earlier, offer.key)
+                && matches!(earlier.action, Move::Equate(other, ..) if run.holes.are_in_one_list(hole, other))
+        }),
+        // After a match, the same code may search for something else.
+        Move::Fill(hole, CONS_FORM) => {
+            let ty = run.holes.get(hole).ty;
+            let mut since_match = tree.taken().take_while(|earlier| !is_match(earlier));
+            ty != string
+                && run.forms.typing.types.is(ty, prelude!("[]"))
+                && !since_match.any(|earlier| is_alike(earlier, offer.key))
+        }
+        _ => false,
+    }
+    };
+    if let Some(position) = offers.iter().position(is_eager) {
+        offers[..=position].rotate_right(1);
+    }
+}
