@@ -11,7 +11,7 @@ use crate::typing::TypeId;
 const MOST_TRIES: u64 = 60;
 const MOST_PROJECTIONS: usize = 6;
 const MOST_STEPS: u64 = 40_000;
-/// Values of at most this [`size`] together are left as they are.
+/// Without targets, values of at most this [`size`] together are left as they are.
 const SMALL_ENOUGH: usize = 32;
 /// A longer text is a word or the input of a parser, and needs each of its characters.
 const LONGEST_THINNED_TEXT: usize = 12;
@@ -57,7 +57,9 @@ impl Shrinker<'_, '_, '_> {
 
     fn shrink_values(&mut self) {
         let values = self.candidate.values();
-        if values.iter().map(|(term, _)| size(term)).sum::<usize>() <= SMALL_ENOUGH {
+        // The way to a target has detours, which leave parts that are not needed.
+        let is_direct = self.replay.query.targets.is_empty();
+        if is_direct && values.iter().map(|(term, _)| size(term)).sum::<usize>() <= SMALL_ENOUGH {
             return;
         }
         let mut pending: Vec<(Path, TypeId, usize)> =

@@ -77,7 +77,7 @@ pub(super) fn wording(forms: &mut Forms, entry: &Entry, candidate: &Candidate) -
     if annotated[arguments.len()] {
         call = writer.annotate(call, result);
     }
-    let call = writer.observed(call, &candidate.observations);
+    let call = writer.observed(call, candidate);
     let mut script = candidate.script.clone();
     script.drop_usual_answers();
     for (question, answer) in &mut script.answers {
@@ -136,24 +136,23 @@ fn settles(forms: &Forms, declared: TypeId, term: &Term, variable: Head) -> bool
 }
 
 impl Writer<'_, '_> {
-    fn observed(
-        &mut self,
-        mut value: Text,
-        observations: &[Observation<(Term, TypeId)>],
-    ) -> String {
+    fn observed(&mut self, mut value: Text, candidate: &Candidate) -> String {
+        let Candidate { observations, projected, .. } = candidate;
         let mut cases = String::new();
         let is_field = |it: &Observation<_>| matches!(it, Observation::Field { .. });
-        let is_selection =
-            observations.iter().all(|it| is_field(it) || matches!(it, Observation::Element(_)));
+        let mut later = observations.len();
         for steps in observations.chunk_by(|a, b| is_field(a) && is_field(b)) {
+            later -= steps.len();
             let mut arguments: Vec<Text> = steps[0]
                 .arguments()
                 .map(|(term, ty)| self.argument(term, *ty, is_overloaded(term)))
                 .collect();
             value = match &steps[0] {
                 Observation::Field { .. } => {
-                    let variable =
-                        if is_selection { sym!("x") } else { self.unused_variable(observations) };
+                    let variable = match later < *projected {
+                        true => sym!("x"),
+                        false => self.unused_variable(observations),
+                    };
                     let pattern = self.pattern(steps, variable);
                     cases += &format!("case {} of {pattern} -> ", value.into_string());
                     Text::Atom(variable.to_string())

@@ -596,3 +596,103 @@ fn a_function_argument_evaluates_what_it_is_given() {
         &[("visit", "visit (($!!) (const False)) []")],
     );
 }
+
+/// The witnesses of a program's warnings, in the order of its lines. Each warning must have one,
+/// and `korma eval` must see it fail at the warning's line.
+#[track_caller]
+fn witnesses_of_warnings(source: &str) -> Vec<String> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("Main.curry");
+    std::fs::write(&path, source).unwrap();
+    let report = Session::new(Options::default()).unwrap().check(&[&path]).unwrap();
+    assert!(!report.has_errors(), "{:#?}", report.diagnostics);
+    let replayed = |warning: &korma::Diagnostic| {
+        let witness = &warning.witness.as_ref().unwrap_or_else(|| panic!("{warning:#?}")).text;
+        let mut command = Command::new(env!("CARGO_BIN_EXE_korma"));
+        let output = command.arg("eval").arg(&path).arg(witness).output().unwrap();
+        let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+        assert!(text.ends_with("no value\n") || text.ends_with("aborted\n"), "{witness}: {text}");
+        let place = format!("Main.curry:{}:", warning.location.start.line);
+        assert!(text.contains(&place), "{witness}: {text}");
+        witness.clone()
+    };
+    report.diagnostics.iter().map(replayed).collect()
+}
+
+#[test]
+fn a_part_of_the_result_is_selected_if_an_earlier_one_fails_too() {
+    let source = "ends :: String -> (String, [Int], [String])
+ends text =
+  ( head (words text)
+  , []
+  , [\"\", \"\", unwords (tail (words text))] )";
+    assert_eq!(witnesses_of_warnings(source), [r#"ends """#, r#"case ends "" of (_, _, x) -> x"#]);
+    let source = "ends :: String -> [String]
+ends text =
+  [ head (words text)
+  , unwords (tail (words text)) ]";
+    assert_eq!(witnesses_of_warnings(source), [r#"ends """#, r#"ends "" !! 1"#]);
+}
+
+#[test]
+fn a_plain_call_is_preferred_to_a_selection() {
+    let source = "firsts :: String -> String -> (String, String)
+firsts left right =
+  ( head (words left)
+  , head (words right) )";
+    assert_eq!(witnesses_of_warnings(source), [r#"firsts "" """#, r#"firsts "a" """#]);
+}
+
+#[test]
+fn a_part_that_cannot_lead_to_the_site_is_not_evaluated() {
+    let source = "counted :: String -> ([Int], String)
+counted text = ([0 ..], head (words text))";
+    assert_eq!(witnesses_of_warnings(source), [r#"case counted "" of (_, x) -> x"#]);
+}
+
+#[test]
+fn the_faults_behind_a_series_of_lookups_are_all_shown() {
+    let source = r#"module Main (Node (..), server) where
+import Data.Maybe
+data Node = Node String [(String, String)] [Node]
+below :: [String] -> [Node] -> [Node]
+below [] nodes = nodes
+below (step : path) nodes = concat [below path inner | Node tag _ inner <- nodes, tag == step]
+server :: [Node] -> [(String, String, Char)]
+server nodes = map address (below ["site", "network", "zone", "rack", "shelf", "hosts"] nodes)
+address :: Node -> (String, String, Char)
+address (Node _ fields _) =
+  ( fromJust (lookup "name" fields)
+  , if lookup "kind" fields == Just "mail" then fromJust (lookup "relay" fields) else ""
+  , if lookup "kind" fields == Just "web" && lookup "secure" fields == Just "yes"
+      then head (fromMaybe "-" (lookup "key" fields))
+      else '-' )"#;
+    let witnesses = witnesses_of_warnings(source);
+    assert_eq!(witnesses.len(), 3);
+    assert!(witnesses.iter().all(|it| it.contains(r#"Node "hosts""#)), "{witnesses:#?}");
+}
+
+#[test]
+fn a_test_of_its_characters_does_not_keep_a_string_from_a_later_text() {
+    let source = r#"module Main (Term (..), render) where
+import Data.Char
+data Term = Atom | Call (String, String) [Term] | Quoted Term
+render :: Term -> String
+render Atom = "atom"
+render (Quoted inner) = render inner
+render term@(Call (_, name) _)
+  | all isAlpha name = name
+  | isChain term = show (links term)
+  | otherwise = "operator"
+isChain :: Term -> Bool
+isChain Atom = False
+isChain (Quoted inner) = isChain inner
+isChain (Call name parts)
+  | name == ("core", "<>") = null parts
+  | otherwise = name == ("core", "->") && length parts == 1 && all isChain parts
+links :: Term -> Int
+links Atom = 0
+links (Call _ parts) = 1 + foldr (\part count -> links part + count) 0 parts"#;
+    let witnesses = witnesses_of_warnings(source);
+    assert!(witnesses[0].contains(r#"[Quoted (Call ("core", "<>") [])]"#), "{witnesses:#?}");
+}
