@@ -12,6 +12,7 @@ use crate::program::FunctionId;
 type FaultsByEnds = FxHashMap<(Option<Step>, Option<Step>), bool>;
 
 const MOST_HELPERS: usize = 256;
+const MOST_FAULTS: usize = 128;
 
 /// The ways to fail through a step. The operation lists only some of the causes that it inherits,
 /// so those of the step's own function count too.
@@ -29,7 +30,7 @@ pub(super) fn through(db: &dyn Db, id: FunctionId<'_>, step: Step, aim: Aim) -> 
     targets
 }
 
-/// The faults of an operation, and of the private helpers that it inherits from.
+/// The faults of an operation, and of the private helpers that it inherits from, the nearest first.
 #[salsa::tracked(returns(deref))]
 pub(super) fn within<'db>(db: &'db dyn Db, id: FunctionId<'db>, aim: Aim) -> Vec<Target> {
     let (mut helpers, mut seen) = (vec![(id, Vec::new())], FxHashSet::from_iter([id]));
@@ -53,6 +54,10 @@ pub(super) fn within<'db>(db: &'db dyn Db, id: FunctionId<'db>, aim: Aim) -> Vec
             helpers.push((callee, steps));
         }
     }
+    let mut faults = FxHashSet::default();
+    targets.retain(|it| {
+        faults.contains(&it.fault) || faults.len() < MOST_FAULTS && faults.insert(it.fault)
+    });
     targets
 }
 
