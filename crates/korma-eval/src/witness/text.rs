@@ -57,6 +57,8 @@ struct Writer<'a, 'p> {
 enum Text {
     Atom(String),
     Application(String),
+    /// With `!!`.
+    Selection(String),
     Annotated(String),
 }
 
@@ -75,7 +77,7 @@ pub(super) fn wording(forms: &mut Forms, entry: &Entry, candidate: &Candidate) -
     if annotated[arguments.len()] {
         call = writer.annotate(call, result);
     }
-    let call = writer.observed(call, &candidate.observations);
+    let call = writer.observed(call, candidate);
     let mut script = candidate.script.clone();
     script.drop_usual_answers();
     for (question, answer) in &mut script.answers {
@@ -134,24 +136,30 @@ fn settles(forms: &Forms, declared: TypeId, term: &Term, variable: Head) -> bool
 }
 
 impl Writer<'_, '_> {
-    fn observed(
-        &mut self,
-        mut value: Text,
-        observations: &[Observation<(Term, TypeId)>],
-    ) -> String {
+    fn observed(&mut self, mut value: Text, candidate: &Candidate) -> String {
+        let Candidate { observations, projected, .. } = candidate;
         let mut cases = String::new();
         let is_field = |it: &Observation<_>| matches!(it, Observation::Field { .. });
+        let mut later = observations.len();
         for steps in observations.chunk_by(|a, b| is_field(a) && is_field(b)) {
+            later -= steps.len();
             let mut arguments: Vec<Text> = steps[0]
                 .arguments()
                 .map(|(term, ty)| self.argument(term, *ty, is_overloaded(term)))
                 .collect();
             value = match &steps[0] {
                 Observation::Field { .. } => {
-                    let variable = self.unused_variable(observations);
+                    let variable = match later < *projected {
+                        true => sym!("x"),
+                        false => self.unused_variable(observations),
+                    };
                     let pattern = self.pattern(steps, variable);
                     cases += &format!("case {} of {pattern} -> ", value.into_string());
                     Text::Atom(variable.to_string())
+                }
+                Observation::Element(index) => {
+                    let operator = self.spell(prelude!("!!"), Namespace::Value);
+                    Text::Selection(format!("{} {operator} {index}", value.into_left_operand()))
                 }
                 Observation::Apply(_) => value.applied_to(arguments),
                 Observation::Consume { form, before, .. } => {
@@ -294,15 +302,24 @@ impl Text {
         })
     }
 
+    fn into_left_operand(self) -> String {
+        if let Text::Annotated(_) = self { self.into_atom() } else { self.into_string() }
+    }
+
     fn into_atom(self) -> String {
         match self {
             Text::Atom(text) => text,
-            Text::Application(text) | Text::Annotated(text) => format!("({text})"),
+            Text::Application(text) | Text::Selection(text) | Text::Annotated(text) => {
+                format!("({text})")
+            }
         }
     }
 
     fn into_string(self) -> String {
-        let (Text::Atom(text) | Text::Application(text) | Text::Annotated(text)) = self;
+        let (Text::Atom(text)
+        | Text::Application(text)
+        | Text::Selection(text)
+        | Text::Annotated(text)) = self;
         text
     }
 }
