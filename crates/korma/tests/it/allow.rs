@@ -8,7 +8,7 @@ fn after_code_it_covers_its_line() {
         "
 pair :: (Int, Int)
 pair = ( head [] -- korma: allow(may-fail) on purpose
-       , head [] -- expect: may-fail
+       , head [] -- expect: fails
        )
 ",
     );
