@@ -45,6 +45,8 @@ pub(super) struct Steering {
 
 /// How many decisions before an obstacle are looked at.
 const MOST_BLAMED_DECISIONS: usize = 64;
+/// Each has all the moves at a wide case suggested again.
+const MOST_OBSTACLES_OF_A_CASE: usize = 40;
 const MOST_SOLVED_UNKNOWNS: usize = 3;
 const MOST_SEPARATORS: u64 = 40;
 const MOST_EMPTY_NAMES: usize = 2;
@@ -238,7 +240,7 @@ impl Steering {
                 obstacles.push(Obstacle::Return(branch));
             }
         }
-        for obstacle in obstacles {
+        for obstacle in obstacles.into_iter().take(MOST_OBSTACLES_OF_A_CASE) {
             self.blame(run, tree, obstacle, Some(turn.subject));
         }
         self.has_new_test &= !is_own || self.hints.is_in_gate(&run.machine.linker, turn.case);
