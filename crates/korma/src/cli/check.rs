@@ -7,10 +7,16 @@ use super::arguments::{Check, Format};
 use super::output::{self, Stream};
 use super::{Status, baseline, progress, render, watch};
 use crate::report::Locator;
-use crate::{Report, Session, Severity, Value, Verdict};
+use crate::{Method, Report, Session, Severity, Value, Verdict};
+
+/// From this many modules on, the holes that proofs leave in huge pages outweigh the page faults.
+const LARGE_PROJECT: usize = 20;
 
 pub(super) fn run(session: &mut Session, check: &Check) -> Result<Status> {
     let selection = session.db.select(&check.inputs.paths)?;
+    if session.db.options().method == Method::Precise && selection.targets.len() >= LARGE_PROJECT {
+        korma_base::prefer_small_pages();
+    }
     if check.watch {
         return watch::run(session, check, selection);
     }
