@@ -291,15 +291,16 @@ fn search(
     means: Means,
 ) -> Option<Witness> {
     searchable(db, id)?;
-    let targets = match route {
+    let (targets, hints) = match route {
         Some((start, step)) if start == id.qualified_name(db) => {
-            targets::through(db, id, step, means.aim)
+            (targets::through(db, id, step, means.aim), Vec::new())
         }
-        _ => Vec::from_iter(route.map(|(_, step)| Target::through(place(&step)))),
+        _ => {
+            let target = route.map(|(_, step)| Target::through(place(&step)));
+            let steps = causes(db, id, means.aim).flat_map(|cause| &cause.chain);
+            (Vec::from_iter(target), steps.map(place).collect())
+        }
     };
-    let is_aimed = route.is_some_and(|(start, _)| start == id.qualified_name(db));
-    let chains = causes(db, id, means.aim).filter(|_| !is_aimed).flat_map(|cause| &cause.chain);
-    let hints: Vec<_> = chains.map(place).collect();
     let query = Query {
         aim: means.aim,
         leads: means.leads,

@@ -74,10 +74,9 @@ impl<'db> Acceptance<'db> {
             let unused =
                 || own.iter().filter(|(it, is_used)| !is_used.get() && was_sought(it.code));
             if unused().next().is_some() {
-                let excused = warn::excused_places(db, module, Reported::of(db, self.targets));
-                excused
-                    .into_iter()
-                    .for_each(|place| _ = self.allows(codes::MAY_FAIL, Place::of(place)));
+                for place in warn::excused_places(db, module, Reported::of(db, self.targets)) {
+                    self.allows(codes::MAY_FAIL, Place::of(place));
+                }
             }
             if unused().next().is_some() && !db.options().warns_of_every_branch() {
                 self.use_for_every_branch(module);

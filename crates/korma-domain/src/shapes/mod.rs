@@ -9,13 +9,11 @@ mod display;
 mod extent;
 mod fold;
 mod form;
-
 mod meaning;
 mod table;
 
 pub use display::Names;
 pub use extent::{Base, Extent, Ghost, Length, Merge, Relations};
 pub use form::{ConstructorId, FailureId, Form, FunctionId, Head, List};
-
 pub use meaning::{Concrete, Ending};
 pub use table::{ShapeEntry, ShapeId, Shapes, Traits};

@@ -15,27 +15,35 @@ use super::tree::Tree;
 /// Puts the eager move first, if there is one.
 pub(super) fn put_first(offers: &mut Offers, run: &mut Run, tree: &Tree) {
     let string = run.forms.typing.types.string();
-    let is_match = |offer: &&Offer| matches!(offer.action, Move::Equate(_, _, true));
-    let is_alike = |offer: &Offer, key: Key| Key { role: key.role, ..offer.key } == key;
-    let is_eager = |offer: &Offer| {
-        match offer.action {
+    let is_eager = |offer: &Offer| match offer.action {
         // The same text may be sought at several depths, but once in a list is enough.
-        Move::Equate(hole, _, true) => !tree.taken().any(|earlier| {
-            is_alike(earlier, offer.key)
-                && matches!(earlier.action, Move::Equate(other, ..) if run.holes.are_in_one_list(hole, other))
-        }),
+        Move::Equate(hole, _, true) => {
+            let is_in_same_list = |earlier: &Offer| match earlier.action {
+                Move::Equate(other, ..) => run.holes.are_in_one_list(hole, other),
+                _ => false,
+            };
+            !tree.taken().any(|earlier| is_alike(earlier, offer) && is_in_same_list(earlier))
+        }
         // After a match, the same code may search for something else.
         Move::Fill(hole, CONS_FORM) => {
             let ty = run.holes.get(hole).ty;
             let mut since_match = tree.taken().take_while(|earlier| !is_match(earlier));
             ty != string
                 && run.forms.typing.types.is(ty, prelude!("[]"))
-                && !since_match.any(|earlier| is_alike(earlier, offer.key))
+                && !since_match.any(|earlier| is_alike(earlier, offer))
         }
         _ => false,
-    }
     };
     if let Some(position) = offers.iter().position(is_eager) {
         offers[..=position].rotate_right(1);
     }
+}
+
+fn is_match(offer: &Offer) -> bool {
+    matches!(offer.action, Move::Equate(_, _, true))
+}
+
+/// Whether they differ at most in their roles.
+fn is_alike(first: &Offer, second: &Offer) -> bool {
+    Key { role: second.key.role, ..first.key } == second.key
 }

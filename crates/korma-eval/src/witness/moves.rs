@@ -66,7 +66,7 @@ pub(super) enum Urgency {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Key {
     pub site: Option<CodeId>,
-    /// In a search with targets: the call of the function that holds the site.
+    /// In a deep search: the call of the function that holds the site.
     pub caller: Option<CodeId>,
     pub role: Option<Role>,
     /// What the hole is compared with.

@@ -126,9 +126,8 @@ impl Steering {
             match record {
                 Record::NewBranch(branch) => {
                     let is_nearer = self.hints.leads_to_hint(&run.machine.linker, branch);
-                    self.passed_gates +=
-                        usize::from(self.hints.is_in_gate(&run.machine.linker, branch));
                     if self.hints.is_in_gate(&run.machine.linker, branch) {
+                        self.passed_gates += 1;
                         self.has_new_test = true;
                     }
                     if is_nearer {

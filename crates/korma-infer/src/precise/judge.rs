@@ -44,12 +44,9 @@ impl<'h> Judge<'h> {
             let finding = self.by_paper(name).or_else(|| {
                 let run = self.all.run(function, Effort::Quick, &[]);
                 let finding = self.without_hits(&run);
-                safe.extend(
-                    (finding.is_none() && self.all.policy.is_large_group)
-                        .then(|| sites::survey(&mut self.all, &run).safe)
-                        .into_iter()
-                        .flatten(),
-                );
+                if finding.is_none() && self.all.policy.is_large_group {
+                    safe.extend(sites::survey(&mut self.all, &run).safe);
+                }
                 finding
             })?;
             self.all.prover.rely_on(function, &finding.contract);

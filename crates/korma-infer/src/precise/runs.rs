@@ -273,8 +273,7 @@ impl<'h> Runner<'h> {
 
     /// Whether the function itself calls `read`, which a thorough run may see to get digits.
     pub fn is_own_read(&self, hit: &Hit) -> bool {
-        matches!(self.prover.failure(hit).source, Source::Callee(callee, _) if callee == prelude!("read"))
-            && hit.trace.steps.len() <= 2
+        self.prover.failure(hit).callee() == Some(prelude!("read")) && hit.trace.steps.len() <= 2
     }
 
     /// Whether a function without a condition has the same failure by itself.

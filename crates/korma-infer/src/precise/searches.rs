@@ -23,7 +23,10 @@ const MOST_READ: usize = 60;
 /// The module's functions that may guess, or name one that may. `imported` says the same of a
 /// function of another module.
 pub fn guessing(module: &Module, imported: &mut dyn FnMut(QName) -> bool) -> FxHashSet<Symbol> {
-    let guesses_itself = |function: &Function| matches!(&function.body, Body::Rule { expr, .. } if guesses(expr, &FxHashSet::default(), &mut Vec::new()));
+    let guesses_itself = |function: &Function| match &function.body {
+        Body::Rule { expr, .. } => guesses(expr, &FxHashSet::default(), &mut Vec::new()),
+        _ => false,
+    };
     super::groups::reaching(module, guesses_itself, &mut |name| {
         !is_library(name.module) && imported(name)
     })
