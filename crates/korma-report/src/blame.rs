@@ -11,7 +11,7 @@
 //! | a search, and it is no I/O action | `last (_ ++ [x]) = x` | the action that uses it is at fault |
 //! | nothing of its own | `twice f = f . f` | it only passes a function on; the walk goes on |
 
-use korma_flatcurry::Origin;
+use korma_flatcurry::{Origin, SiteId, is_library};
 use korma_infer::precise::Stated;
 use korma_infer::{Cause, Lack, Step};
 use rustc_hash::FxHashMap;
@@ -139,8 +139,17 @@ fn knowledge(operation: FunctionRef<'_>, standard: Standard) -> Knowledge {
     known
 }
 
+/// Where a primitive fails, only the function counts: in `(prim_divInt $# y) $# x`, the prover names
+/// the primitive's site, and a run that of the last application.
 fn last_step(cause: &Cause) -> Option<Step> {
-    cause.chain.last().copied().filter(|_| cause.lack != Lack::OutOfBudget)
+    let last = *cause.chain.last()?;
+    match cause.lack {
+        Lack::OutOfBudget => None,
+        Lack::DivisionByZero | Lack::NegativeRoot if is_library(last.function.module) => {
+            Some(Step { site: SiteId::NONE, ..last })
+        }
+        _ => Some(last),
+    }
 }
 
 /// The written operation that holds a step. A `.fcy` file does not say whose a local function is,

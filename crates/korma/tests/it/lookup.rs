@@ -229,6 +229,24 @@ fn paths_that_give_nothing_to_check_say_why() {
 }
 
 #[test]
+fn a_division_has_its_witness_in_a_library_that_forces_the_operands() {
+    let prelude = korma_stdlib::source("Prelude").unwrap();
+    let prelude = prelude.replace("  div = divInt\n", "  div x y = (divInt $# x) $# y\n");
+    assert!(prelude.contains("(divInt $# x)"));
+    let main = r#"module Main (code) where
+digit :: Int -> Char
+digit n = "0123456789" !! n
+digits :: Int -> Int -> String
+digits base n | n < base = [digit n]
+              | otherwise = digits base (n `div` base) ++ [digit (n - 1)]
+code :: Int -> [a] -> String
+code base xs = digits base (length xs)"#;
+    let sandbox = Sandbox::new(&format!("{main}\n-- file: lib/Prelude.curry\n{prelude}"));
+    let shown = "needs `base /= 0`; fails for `code 0 []`";
+    sandbox.run(&["--lib", "lib", "--format", "short", "Main.curry"]).expect(1, &[shown]);
+}
+
+#[test]
 fn another_library_replaces_the_built_in_one_and_may_hold_the_paths() {
     let sandbox = Sandbox::new(
         "{-# LANGUAGE NoDataDeriving #-}\nmain = own\n-- file: lib/Prelude.curry\n\
