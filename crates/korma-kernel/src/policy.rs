@@ -149,6 +149,8 @@ pub struct Precision {
     pub relations: bool,
     /// A summary says what each constructor of its result shows of the arguments.
     pub result_cases: bool,
+    /// Pairs are told apart by which of their lists are empty.
+    pub pair_cases: bool,
     /// Equal calls without a choice have one value.
     pub equal_calls: bool,
     /// Before a world fails, its earlier calls are made again and the solver is asked.

@@ -2,12 +2,12 @@
 
 use korma_base::{QName, prelude};
 use korma_flatcurry::Type;
-use korma_kernel::{Claim, Contract, Proof, StatedTruth};
+use korma_kernel::{Attempt, Claim, Contract, Proof, StatedTruth};
 
 use super::conclusion::Conclusion;
 use super::conditions::{self, Logic};
 use super::policy::{Effort, Prospect};
-use super::runs::{Run, Runner};
+use super::runs::{LastAttempt, Run, Runner};
 use super::searches::Searches;
 use super::{Finding, Host, Ran, Stated, causes, sites};
 use crate::{Cause, Condition, Judgement, Lack, Step, Value, ValueJudgement, Verdict};
@@ -43,7 +43,7 @@ impl<'h> Judge<'h> {
             self.all.turn_to(function);
             let finding = self.by_paper(name).or_else(|| {
                 let run = self.all.run(function, Effort::Quick, &[]);
-                let finding = self.without_hits(&run);
+                let finding = self.without_hits(&run.attempt);
                 if finding.is_none() && self.all.policy.is_large_group {
                     safe.extend(sites::survey(&mut self.all, &run).safe);
                 }
@@ -76,9 +76,9 @@ impl<'h> Judge<'h> {
         is_settled.then(|| Finding::settled(Contract::by_paper(name)))
     }
 
-    fn without_hits(&mut self, run: &Run) -> Option<Finding> {
+    fn without_hits(&mut self, attempt: &Attempt) -> Option<Finding> {
         let claims = [Claim::NoFailure, Claim::FirstBranch, Claim::NoAbort];
-        let proofs = claims.map(|claim| self.all.prover.conclude(&run.attempt, claim, None));
+        let proofs = claims.map(|claim| self.all.prover.conclude(attempt, claim, None));
         Some(Finding::settled(proofs.into_iter().collect::<Option<Contract>>()?))
     }
 
@@ -87,12 +87,18 @@ impl<'h> Judge<'h> {
         self.all.turn_to(function);
 
         let mut run = self.all.best_run(function);
-        if let Some(finding) = self.without_hits(&run) {
+        if let Some(finding) = self.without_hits(&run.attempt) {
             return finding;
         }
         let (effort, numeric) = (self.all.hardest.max(1).ilog2() as u8, run.is_numeric);
         let inherits = run.attempt.hits().iter().any(|hit| self.all.is_hopeless(&run, hit));
         let mut found = self.conclusions(name, &mut run);
+        let last = found.no_failure.proof.is_none().then(|| self.all.last_attempt(&run));
+        if let Some(LastAttempt::Proves(attempt)) = &last
+            && let Some(finding) = self.without_hits(attempt)
+        {
+            return finding;
+        }
         self.run_closed_goal(name, &mut found);
         self.check_stated(name, &mut found);
         let value = self.value(name, &found);
@@ -121,6 +127,7 @@ impl<'h> Judge<'h> {
             value,
             stated,
             effort,
+            is_too_long: matches!(last, Some(LastAttempt::TooLong)),
             numeric,
             is_recursive,
             inherits_from,

@@ -98,6 +98,8 @@ pub struct Finding {
     /// How hard the function is to visit, as a power of two, so that a small edit seldom changes it.
     effort: u8,
     prospect: Prospect,
+    /// A run that visits all its callees would not end in time.
+    is_too_long: bool,
     /// Its failures depend on how integers compare.
     numeric: bool,
     is_recursive: bool,
@@ -183,6 +185,7 @@ impl Finding {
             contract,
             effort: 0,
             prospect: Prospect::Good,
+            is_too_long: false,
             numeric: false,
             is_recursive: false,
             avoided: BTreeSet::new(),

@@ -15,6 +15,7 @@ use crate::{Condition, Verdict};
 const CHEAP_RUN: u64 = 1_500;
 /// Each run that exhausts its budget halves that of the group's later runs, down to this.
 const LEAST_BUDGET: u64 = 500;
+const STEPS_OF_A_LAST_ATTEMPT: u64 = 12_000;
 
 /// A prover with its policy, and what its runs have cost.
 pub struct Runner<'h> {
@@ -41,6 +42,13 @@ pub struct Run<'h> {
     outlook: Outlook,
     /// Its failures depend on how integers compare.
     pub is_numeric: bool,
+}
+
+pub enum LastAttempt<'h> {
+    Proves(Attempt<'h>),
+    Open,
+    /// It has run out of steps, or that of a callee has.
+    TooLong,
 }
 
 impl Run<'_> {
@@ -111,6 +119,34 @@ impl<'h> Runner<'h> {
         if best.attempt.is_complete() { best } else { self.run(function, Effort::Coarse, &[]) }
     }
 
+    /// An operation that inherits failures, but is not seen to fail, gets a run that visits every
+    /// callee and ends at its first hit. Its arguments may avoid what no condition could exclude.
+    pub fn last_attempt(&mut self, run: &Run) -> LastAttempt<'h> {
+        let hits = run.attempt.hits().iter();
+        let callees: Vec<_> = hits.filter_map(|hit| self.prover.failure(hit).callee()).collect();
+        if callees.iter().any(|&it| self.finding(it).is_some_and(|it| it.is_too_long)) {
+            return LastAttempt::TooLong;
+        }
+        if callees.is_empty()
+            || !self.is_written(run.function)
+            || self.policy.is_seen_to_fail(run.name(self))
+        {
+            return LastAttempt::Open;
+        }
+        let (effort, steps, size_before) =
+            (Effort::Thorough, STEPS_OF_A_LAST_ATTEMPT, self.prover.code().own_size());
+        let allowance =
+            Allowance { effort, steps, size_before, visits_all: true, ..Allowance::default() };
+        let usual = std::mem::replace(&mut self.policy.budget().allowance, allowance);
+        let attempt = self.prover.attempt(run.function, &[]);
+        self.policy.budget().allowance = usual;
+        match () {
+            _ if attempt.is_complete() && attempt.hits().is_empty() => LastAttempt::Proves(attempt),
+            _ if self.policy.budget().was_hasty() => LastAttempt::TooLong,
+            _ => LastAttempt::Open,
+        }
+    }
+
     pub fn trust(&mut self, sites: &[SafeSite]) {
         self.prover.trust(sites);
         self.safe_sites.extend(sites);
@@ -164,7 +200,8 @@ impl<'h> Runner<'h> {
         };
         let steps = (effort.limit() >> halvings.min(32)).max(LEAST_BUDGET);
         let (is_relational, size_before) = (self.is_relational, self.size_before);
-        self.policy.budget().allowance = Allowance { effort, is_relational, steps, size_before };
+        self.policy.budget().allowance =
+            Allowance { effort, is_relational, steps, size_before, ..Allowance::default() };
     }
 
     /// The hits that are counterexamples to a claim.

@@ -1,6 +1,7 @@
 //! Which calls and cases get a run of their own. In a large function the budget ends long before a
 //! thorough run has got to `last (scanl f z xs)`, though that call alone takes few steps.
 
+use korma_base::prelude;
 use korma_flatcurry::{Body, Expr, SiteId, is_library};
 use korma_kernel::{Hit, SafeSite, Source, Step};
 
@@ -14,6 +15,7 @@ const MOST_SUSPECTS: usize = 64;
 /// For a call of the library, which would get a warning of its own, and for any other site.
 const STEPS_FOR_THE_LIBRARY: u64 = 16_000;
 const STEPS_FOR_A_SITE: u64 = 8_000;
+const STEPS_OF_A_SECOND_LOOK: u64 = 64_000;
 /// A run that took fewer steps is repeated with relations, though no integer asks for them.
 const CHEAP_RUN: u64 = 600;
 /// A failure so many calls down is out of reach.
@@ -31,6 +33,8 @@ struct Suspect {
     site: SiteId,
     is_numeric: bool,
     calls_library: bool,
+    /// It calls `read`, whose argument is seen to be a number at once or never.
+    reads: bool,
     doubt: Doubt,
 }
 
@@ -79,6 +83,7 @@ fn suspects(runner: &mut Runner, run: &Run) -> Vec<Suspect> {
                 site: step.site,
                 is_numeric: false,
                 calls_library,
+                reads: callee == Some(prelude!("read")),
                 doubt: Doubt::Near,
             });
             all.len() - 1
@@ -106,6 +111,7 @@ fn add_conditional_calls(runner: &Runner, run: &Run, suspects: &mut Vec<Suspect>
                 site: call.site,
                 is_numeric: finding.numeric,
                 calls_library: is_library(call.name.module),
+                reads: false,
                 doubt: Doubt::Near,
             });
         }
@@ -138,22 +144,33 @@ fn doubt(runner: &mut Runner, run: &Run, hit: &Hit) -> Doubt {
     if is_plain { Doubt::None } else { Doubt::Near }
 }
 
-/// Relations cost several times as much as ranges, so they come second.
+/// Relations cost several times as much as ranges, so they come second. A call of the library whose
+/// run was cut short gets a second look, with more steps and fewer paths.
 fn attempt(runner: &mut Runner, run: &Run, suspect: &Suspect, survey: &mut Survey) {
+    let steps = if suspect.calls_library { STEPS_FOR_THE_LIBRARY } else { STEPS_FOR_A_SITE };
     let size_before = runner.prover.code().own_size();
-    for is_relational in [false, true] {
-        let steps = if suspect.calls_library { STEPS_FOR_THE_LIBRARY } else { STEPS_FOR_A_SITE };
-        runner.policy.budget().allowance =
-            Allowance { effort: Effort::Thorough, is_relational, steps, size_before };
-        let result = runner.prover.attempt_site(run.function, suspect.site);
-        let hits = match result {
+    let mut allowance =
+        Allowance { effort: Effort::Thorough, steps, size_before, ..Allowance::default() };
+    loop {
+        runner.policy.budget().allowance = allowance;
+        let hits = match runner.prover.attempt_site(run.function, suspect.site) {
             Ok(site) => return survey.safe.push(site),
-            Err(hits) if hits.is_empty() || runner.policy.budget().was_hasty() => return,
             Err(hits) => hits,
         };
+        let had_enough = runner.policy.budget().had_enough();
+        let is_cut_short = hits.is_empty() || runner.policy.budget().was_hasty();
         let is_numeric = suspect.is_numeric || hits.iter().any(|hit| runner.is_numeric(hit));
-        if is_relational || (!is_numeric && runner.prover.steps() >= CHEAP_RUN) {
-            survey.has_lasting_hit |= runner.policy.budget().had_enough()
+        if !is_cut_short
+            && !allowance.is_relational
+            && (is_numeric || runner.prover.steps() < CHEAP_RUN)
+        {
+            allowance.is_relational = true;
+        } else if !had_enough && suspect.calls_library && !suspect.reads && !allowance.is_modular {
+            allowance = Allowance { steps: STEPS_OF_A_SECOND_LOOK, is_modular: true, ..allowance };
+        } else {
+            survey.has_lasting_hit |= !is_cut_short
+                && !allowance.is_modular
+                && had_enough
                 && hits.iter().any(|hit| !runner.prover.failure(hit).only_aborts);
             return;
         }

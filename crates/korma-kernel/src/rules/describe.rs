@@ -3,6 +3,7 @@
 
 use std::rc::Rc;
 
+use korma_base::QName;
 use korma_domain::numbers::{Gaps, Interval, Sum};
 use korma_domain::shapes::{
     Base, ConstructorId, Extent, FailureId, Form, Ghost, Head, Length, List, Merge, Relations,
@@ -253,10 +254,13 @@ fn node(m: &mut Machine, head: Head, parts: &[CellId], spot: Spot, into: &mut De
 }
 
 /// The values of an abstract type are told apart by which of their lists are empty, since its
-/// invariant often ties these together.
+/// invariant often ties these together. So are pairs: `span` gives two empty lists only for an empty one.
 fn labelled(m: &Machine, head: Head, parts: &[ShapeId]) -> Head {
     let Head::Data { constructor, recursive: false, .. } = head else { return head };
-    if !m.precision.result_cases || !m.code.types.get(constructor).is_abstract {
+    let info = m.code.types.get(constructor);
+    let has_cases =
+        if info.name == QName::tuple(2) { m.precision.pair_cases } else { info.is_abstract };
+    if !m.precision.result_cases || !has_cases {
         return head;
     }
     let emptiness = |&part: &ShapeId| match &m.store.shapes.get(part).forms[..] {

@@ -40,6 +40,16 @@ fn every_write_to_a_reference_is_seen() {
 }
 
 #[test]
+fn the_lists_of_a_pair_are_tied_together_only_within_one_call() {
+    assert_judged_by_name("traps/Halves.curry");
+}
+
+#[test]
+fn a_distant_failure_is_excluded_only_by_arguments_that_avoid_it() {
+    assert_judged_by_name("traps/Visits.curry");
+}
+
+#[test]
 fn an_invariant_holds_only_of_values_that_were_built_with_it() {
     assert_judged_by_name("traps/Abstract.curry");
 }

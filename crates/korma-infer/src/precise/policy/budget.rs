@@ -23,6 +23,10 @@ pub struct Allowance {
     pub effort: Effort,
     /// Summaries relate their results and arguments to each other, at a price.
     pub is_relational: bool,
+    /// Total callees are summarised, so that their paths do not multiply.
+    pub is_modular: bool,
+    /// Callees that may fail are visited, however costly they were to judge. A hit ends the run.
+    pub visits_all: bool,
     pub steps: u64,
     /// The group's code that is read beyond this size adds to the steps.
     pub size_before: usize,
@@ -124,6 +128,9 @@ impl Budget {
     }
 
     pub(super) fn review(&mut self, view: &View, host: &dyn Host) -> Review {
+        if self.allowance.visits_all && view.has_hit {
+            return Review::Stop;
+        }
         if matches!(self.outlook, Outlook::AllOrNothing) {
             // It has no use for a hasty second half.
             let half = self.limit(view) / 2;
@@ -218,6 +225,7 @@ impl Budget {
             measures: is_thorough,
             relations: is_relational || self.is_counting(),
             result_cases: is_thorough,
+            pair_cases: is_thorough && self.allowance.is_modular,
             equal_calls: is_thorough,
             refutation: is_thorough,
             references: is_thorough,

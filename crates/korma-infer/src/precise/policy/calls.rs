@@ -85,7 +85,12 @@ impl Adviser<'_, '_> {
         let is_own_part =
             callee.local && !self.policy.judges_a_part.get() && !self.is_nearly_exhausted();
         let is_encapsulated = self.view.in_capsule && self.is_thorough();
-        if !is_own_part && !is_encapsulated && is_beyond(self.effort, callee, finding) {
+        let visits_all = self.policy.budget().allowance.visits_all;
+        if !is_own_part
+            && !is_encapsulated
+            && !visits_all
+            && is_beyond(self.effort, callee, finding)
+        {
             return ContractUse::Rely;
         }
         // A quick run cannot follow `xs !! 2` through its recursion, but may see its condition hold.
@@ -264,6 +269,9 @@ impl Adviser<'_, '_> {
         let Call { function, callee, depth, is_trusted, .. } = *self.call;
         let deepest =
             if self.is_thorough() && !self.policy.is_large_group { DEEPEST_UNFOLDING } else { 0 };
+        if is_trusted && rule.size > SMALL && self.policy.budget().allowance.is_modular {
+            return false;
+        }
         if callee.in_group && !callee.local && !callee.total && depth >= deepest {
             return false;
         }

@@ -112,6 +112,10 @@ impl<'h> Standard<'h> {
         }
     }
 
+    pub fn is_seen_to_fail(&self, function: QName) -> bool {
+        self.host.has_failing_call(function, &[])
+    }
+
     pub fn budget(&self) -> RefMut<'_, Budget> {
         self.budget.borrow_mut()
     }
