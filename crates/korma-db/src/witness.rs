@@ -1,5 +1,6 @@
 //! Failing calls, for the written operations that are not total or that may lack a value.
 
+mod by_faults;
 mod callees;
 mod choices;
 mod guarded;
@@ -59,18 +60,25 @@ const FULL_MEANS: Means = Means {
 const SMALL_MEANS: Means = Means { steps: 20_000, ..FULL_MEANS };
 const STEPS_FOR_DOUBTFUL_LEADS: u64 = 80_000;
 const STEPS_FOR_A_SITE: u64 = 200_000;
+const STEPS_FOR_A_SITE_WITH_A_LEAD: u64 = 300_000;
 const STEPS_OF_A_GLANCE: u64 = 4_000;
 
 /// A call with a failing branch.
 #[salsa::tracked]
 pub(crate) fn witness<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<Witness> {
-    own_witness(db, id).clone().or_else(|| {
-        let peers = callees::suspects(db, id).iter().filter(|it| it.leader(db) == id.leader(db));
-        let mut leads: Vec<_> = peers.filter_map(|&peer| lead(own_witness(db, peer))).collect();
-        (!leads.is_empty()).then_some(())?;
-        leads.extend(leads_from_below(db, id));
-        search_plainly(db, id, None, Means { leads: &leads, ..FULL_MEANS })
-    })
+    own_witness(db, id)
+        .clone()
+        .or_else(|| after_peers(db, id))
+        .or_else(|| by_faults::witness(db, id))
+}
+
+/// One that follows the witnesses of the operations that it is mutually recursive with.
+fn after_peers<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> Option<Witness> {
+    let peers = callees::suspects(db, id).iter().filter(|it| it.leader(db) == id.leader(db));
+    let mut leads: Vec<_> = peers.filter_map(|&peer| lead(own_witness(db, peer))).collect();
+    (!leads.is_empty()).then_some(())?;
+    leads.extend(leads_from_below(db, id));
+    search_plainly(db, id, None, Means { leads: &leads, ..FULL_MEANS })
 }
 
 /// One that owes nothing to the other operations of its group, so that these can ask for it.
@@ -131,7 +139,8 @@ fn aimed<'db>(db: &'db dyn Db, id: FunctionId<'db>, step: Step, aim: Aim) -> Opt
         (found.is_some() || is_worth_trying).then_some(())?;
         leads.extend(found.iter().map(|witness| &witness.lead));
     }
-    let means = Means { aim, leads: &leads, steps: STEPS_FOR_A_SITE, ..FULL_MEANS };
+    let steps = if leads.is_empty() { STEPS_FOR_A_SITE } else { STEPS_FOR_A_SITE_WITH_A_LEAD };
+    let means = Means { aim, leads: &leads, steps, ..FULL_MEANS };
     search_plainly(db, id, Some((id.qualified_name(db), step)), means)
 }
 
@@ -229,13 +238,15 @@ fn search_against_condition(db: &dyn Db, id: FunctionId<'_>, means: Means) -> Op
     Some(witness)
 }
 
-/// A search for a function that is still being judged, and so has no causes yet.
+/// A search for a function that is still being judged, and so has no causes yet. Without suspects,
+/// it is only a glance.
 pub(crate) fn exists(program: &Reader<'_>, function: QName, suspects: &[Step]) -> bool {
     let (db, Some(id)) = (program.program.db, program.program.id(function)) else { return false };
     let hints = &suspects.iter().map(place).collect::<Vec<_>>();
     let query = Query { hints, steps: SMALL_MEANS.steps, ..Query::new(function) };
     glance(db, id).is_some()
-        || find(db, id, Witnesses::new(program, &program.program), query).is_some()
+        || (!hints.is_empty()
+            && find(db, id, Witnesses::new(program, &program.program), query).is_some())
 }
 
 fn place(&Step { function, site }: &Step) -> korma_eval::Place {

@@ -174,6 +174,8 @@ struct Search<'a, 'p> {
 struct Branch {
     depth: usize,
     stage: Stage,
+    /// Whether its last choice was made within a unification, which may have other branches then.
+    has_split_unification: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -242,6 +244,7 @@ impl Search<'_, '_> {
     }
 
     fn repeat_choice(&mut self) {
+        self.branch.has_split_unification = self.machine.is_unifying();
         self.machine.choose(self.choices[self.branch.depth]);
         self.branch.depth += 1;
     }
@@ -417,7 +420,9 @@ impl Search<'_, '_> {
         }
         let chain = self.machine.chain(index)?;
         Some(match self.machine.fault(index).trouble.clone() {
-            Trouble::Failure(why) if excuses.is_empty() => Outcome::Failure(Failure { why, chain }),
+            Trouble::Failure(why) if excuses.is_empty() || !self.branch.has_split_unification => {
+                Outcome::Failure(Failure { why, chain })
+            }
             Trouble::Failure(why) => {
                 self.hold(excuses, Failure { why, chain });
                 return None;

@@ -116,7 +116,7 @@ fn faults_by_ends<'db>(db: &'db dyn Db, id: FunctionId<'db>, aim: Aim) -> Option
     Some(known)
 }
 
-fn fault(db: &dyn Db, id: FunctionId<'_>, step: Step) -> FaultKey {
+pub(super) fn fault(db: &dyn Db, id: FunctionId<'_>, step: Step) -> FaultKey {
     let source = id.program(db).id(step.function).and_then(|owner| owner.source(db));
     match source.and_then(|source| source.site(step.site)) {
         Some(site) if !site.span.is_empty() => FaultKey::Source(step.function.module, site.span),

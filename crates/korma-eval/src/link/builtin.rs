@@ -15,6 +15,8 @@ pub(crate) enum Builtin {
     Global,
     /// The Prelude's `reads`, as a search runs it.
     Reads,
+    /// A parser of the program's own, likewise.
+    Parses,
 }
 
 /// The operations that inspect values of any type.

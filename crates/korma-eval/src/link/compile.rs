@@ -23,7 +23,7 @@ pub(super) fn function(linker: &mut Linker, id: FunctionId, function: &flat::Fun
             compiler.marked_rule(parameters, expr, Code::Doom)
         }
         (None, flat::Body::Rule { parameters, expr }) => {
-            match super::shortcut::of(function.name, parameters, expr) {
+            match super::shortcut::of(function, parameters, expr) {
                 Some(short) => compiler.rule_with_shortcut(parameters, &short, expr),
                 None => compiler.rule(parameters, expr),
             }

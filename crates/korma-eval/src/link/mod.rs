@@ -4,7 +4,7 @@
 mod builtin;
 mod compile;
 mod liveness;
-mod shortcut;
+pub(crate) mod shortcut;
 
 use std::sync::Arc;
 
@@ -111,6 +111,12 @@ pub(crate) struct Case {
     pub default: Option<CodeId>,
     /// Some constructor of the scrutinee's type.
     pub sample: Option<QName>,
+}
+
+impl Case {
+    pub fn bodies(&self) -> impl Iterator<Item = CodeId> {
+        self.constructors.iter().chain(&self.literals).map(|branch| branch.1).chain(self.default)
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -354,11 +360,7 @@ impl<'p> Linker<'p> {
             }
             Code::Shortcut { long, .. } => vec![long],
             Code::Or(left, right) => vec![left, right],
-            Code::Case(scrutinee, case) => {
-                let case = self.case(case);
-                let bodies = case.constructors.iter().chain(&case.literals).map(|branch| branch.1);
-                bodies.chain(case.default).chain([scrutinee]).collect()
-            }
+            Code::Case(scrutinee, case) => self.case(case).bodies().chain([scrutinee]).collect(),
         }
     }
 
@@ -407,6 +409,9 @@ impl<'p> Linker<'p> {
             },
             None if name == shortcut::reads() => {
                 Body::Builtin { arity: 3, builtin: Builtin::Reads }
+            }
+            None if name == shortcut::parses() => {
+                Body::Builtin { arity: 2, builtin: Builtin::Parses }
             }
             None => Body::Missing { arity: 0 },
         };

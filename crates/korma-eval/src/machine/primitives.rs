@@ -42,6 +42,7 @@ impl Machine<'_> {
             Builtin::Stream(stream) => Ok(Control::Return(stream as Ref)),
             Builtin::Global => self.global(function, env),
             Builtin::Reads => self.reads(env),
+            Builtin::Parses => self.parses(function, env, is_prepared),
         }
     }
 
@@ -144,6 +145,7 @@ fn normalized_parameters(builtin: Builtin, arity: u32) -> Option<std::ops::Range
             Some(0..arity)
         }
         Builtin::Reads => Some(1..3),
+
         _ => None,
     }
 }

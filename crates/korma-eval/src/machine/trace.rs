@@ -34,6 +34,8 @@ pub(crate) enum Record {
     Gap(CodeId, i64),
     /// These two strings differ in their first characters, of which one is this unknown.
     Mismatch(Ref, [Ref; 2]),
+    /// A parser was given nothing but white space, on behalf of this code.
+    BlankText(CodeId),
 }
 
 /// A case of a watched function has taken a branch.
@@ -106,6 +108,13 @@ impl Machine<'_> {
             && let Some(lists) = self.compared_lists()
         {
             self.trace.records.push(Record::Mismatch(unknown, lists));
+        }
+    }
+
+    pub(super) fn record_blank_text(&mut self) {
+        let at = self.waiting_codes().next();
+        if let Some(at) = at.filter(|_| self.trace.stretch > 0) {
+            self.trace.records.push(Record::BlankText(self.origin(at)));
         }
     }
 

@@ -50,6 +50,12 @@ impl Machine<'_> {
         self.solved.contains(&unification)
     }
 
+    /// Whether a unification is under way, or may be in a thread that waits.
+    pub fn is_unifying(&self) -> bool {
+        let Attempt { innermost, pattern, .. } = self.state.attempt;
+        innermost != 0 || pattern != 0 || !self.waiting.is_empty()
+    }
+
     /// Unifies the last two of a call's `arity` arguments.
     pub(super) fn begin_unification(&mut self, env: Env, arity: u32, is_lazy: bool) -> Step {
         let outer = self.state.attempt;

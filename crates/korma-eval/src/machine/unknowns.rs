@@ -136,7 +136,7 @@ impl Machine<'_> {
     }
 
     /// The value of an integer, even of an unknown one that the facts leave only one.
-    pub(super) fn known_integer(&self, at: Ref) -> Option<i64> {
+    pub fn known_integer(&self, at: Ref) -> Option<i64> {
         let (base, by) = self.base_of(at);
         match (self.heap.follow(at).1, self.range(base)) {
             (Node::Int(value), _) => Some(value),

@@ -167,7 +167,7 @@ impl Typing<'_> {
     }
 
     /// This module and all that it imports, nearest first.
-    fn reachable_modules(&mut self) -> Rc<[Symbol]> {
+    pub fn reachable_modules(&mut self) -> Rc<[Symbol]> {
         let scope = self.scope;
         Rc::clone(self.reachable.get_or_insert_with(|| {
             let mut modules = vec![scope.module()];

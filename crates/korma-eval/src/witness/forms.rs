@@ -10,6 +10,7 @@ use korma_base::{prelude, sym};
 use korma_flatcurry::{Literal, Origin, QName, Term, Type, Visibility};
 use rustc_hash::FxHashMap;
 
+use super::printers::Printer;
 use crate::typing::{Head, Renaming, TypeId, Typing};
 
 use crate::world::{given_reference, performed, scripted_handle};
@@ -22,6 +23,7 @@ pub(super) struct Forms<'p> {
     forms: FxHashMap<TypeId, Rc<[Form]>>,
     ordered: FxHashMap<TypeId, Rc<[Form]>>,
     consumers: FxHashMap<TypeId, Rc<[Consumer]>>,
+    printers: FxHashMap<QName, Option<Printer>>,
     /// Whether a type has a value of at most some height.
     inhabited: FxHashMap<(TypeId, u8), bool>,
 }
@@ -60,7 +62,7 @@ const MOST_CONSUMERS: usize = 2;
 
 impl<'p> Forms<'p> {
     pub fn new(typing: Typing<'p>) -> Forms<'p> {
-        let (constants, forms, ordered, consumers, inhabited) = Default::default();
+        let (constants, forms, ordered, consumers, printers, inhabited) = Default::default();
         Forms {
             typing,
             sees_private_constructors: true,
@@ -68,6 +70,7 @@ impl<'p> Forms<'p> {
             forms,
             ordered,
             consumers,
+            printers,
             inhabited,
         }
     }
@@ -80,6 +83,13 @@ impl<'p> Forms<'p> {
             (prelude!("Float"), Scalar::Float),
         ];
         scalars.into_iter().find(|(known, _)| *known == name).map(|(_, scalar)| scalar)
+    }
+
+    pub fn printer(&mut self, parser: QName) -> Option<Printer> {
+        *self
+            .printers
+            .entry(parser)
+            .or_insert_with(|| Printer::for_parser(&mut self.typing, parser))
     }
 
     pub fn has_values(&mut self, ty: TypeId) -> bool {

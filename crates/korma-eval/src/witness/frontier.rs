@@ -38,7 +38,7 @@ struct Group {
 const SIZE_OF_A_REPEAT: u32 = 16;
 
 /// And so many wasted steps count as one.
-const STEPS_OF_A_RANK: u64 = 4_000;
+const STEPS_OF_A_RANK: u64 = 2_000;
 
 impl Frontier {
     pub fn is_empty(&self) -> bool {

@@ -16,7 +16,7 @@ use super::moves::{Move, Offer, Offers, Urgency};
 use super::run::{Run, TextId};
 use crate::heap::{Node, Ref};
 use crate::link::{Code, CodeId, FALSE, TRUE};
-use crate::machine::{Comparison, Demand, Event, Relation};
+use crate::machine::{Comparison, Demand, Event, Parser, Relation};
 
 trait Generator {
     /// Adds its moves, if it has some for this demand on `hole`.
@@ -30,13 +30,16 @@ trait Generator {
     );
 }
 
-pub(super) struct Generators([Box<dyn Generator>; 5]);
+pub(super) struct Generators([Box<dyn Generator>; 6]);
 
 /// The forms of a type.
 struct Constructors;
 
 /// Whole words for a string.
 struct Texts;
+
+/// The keys under which a table holds a hint.
+struct Keys;
 
 /// The parts of callees' witnesses.
 struct Sketches;
@@ -68,6 +71,7 @@ impl Generators {
         Generators([
             Box::new(Constructors),
             Box::new(Texts),
+            Box::new(Keys),
             Box::new(Sketches),
             numbers,
             Box::new(Comparisons),
@@ -83,7 +87,16 @@ impl Generators {
             Event::Done(value) => {
                 offers = numbered(run.observable(value).len() as u32, Move::Observe)
             }
-            Event::Demand(Demand::Parse(_)) => offers = numbered(2, |n| Move::Print(n == 1)),
+            Event::Demand(Demand::Parse(parse)) => {
+                offers = numbered(2, |n| Move::Print(n == 1));
+                // Few texts get through a parser that may reject them, unless the failure is its own.
+                if let Parser::Own { name, .. } = parse.parser
+                    && !hints.functions.contains(&name)
+                    && run.forms.printer(name).is_some_and(|it| it.wrapper.is_some())
+                {
+                    offers.reverse();
+                }
+            }
             Event::Demand(
                 demand @ (Demand::Value { unknown, .. }
                 | Demand::Comparison(Comparison { unknown, .. })),
@@ -113,6 +126,7 @@ impl Generators {
             }
             (offer.key.site, offer.key.role) = (sites.first().copied(), role);
             offer.is_relevant = is_relevant;
+            offer.is_off_course = run.call.progress.is_off_course && !is_relevant;
         }
         offers
     }
@@ -169,6 +183,9 @@ impl Generator for Texts {
             return;
         }
         if !run.machine.is_reading_char() {
+            if run.holes.is_token(run.forms, hole) {
+                offers.reverse();
+            }
             // A test of its characters, such as `isAlpha`, may come before a gate compares it.
             let has_words = run.style == Style::Deep && !run.holes.is_nested(hole);
             let texts = match run.compared_string() {
@@ -190,6 +207,49 @@ impl Generator for Texts {
             offers.push(Offer { cost: COST_OF_A_WORD * count as u32, ..spelling(run, hole, line) });
         }
     }
+}
+
+impl Generator for Keys {
+    /// For a whole string that code on the way to a hint looks at, or after a sign, as in `:type`.
+    fn offer(
+        &self,
+        run: &mut Run,
+        hints: &mut Hints,
+        hole: HoleId,
+        _: Demand,
+        offers: &mut Offers,
+    ) {
+        if run.style != Style::Deep
+            || hints.keys.is_empty()
+            || run.holes.get(hole).ty != run.forms.typing.types.string()
+        {
+            return;
+        }
+        let may_be_key = match run.holes.is_nested(hole) {
+            true => follows_sign(run, hole),
+            false => {
+                let site = run.machine.waiting_codes().next().map(|at| run.machine.origin(at));
+                site.is_some_and(|it| hints.region(&run.machine.linker, it).is_none())
+                    && !run.machine.is_reading_char()
+            }
+        };
+        for key in hints.keys.iter().filter(|_| may_be_key) {
+            let offer = spelling(run, hole, key.chars().map(u32::from).collect());
+            offers.push(Offer { urgency: Urgency::NearsHint, ..offer });
+        }
+    }
+}
+
+/// Whether the rest of a string comes after its first character, and that is a punctuation mark.
+fn follows_sign(run: &Run, rest: HoleId) -> bool {
+    let is_second = run.holes.get(rest).parent.is_some_and(|it| !run.holes.is_nested(it));
+    let first = run.holes.get(rest - 1).node;
+    let code = match run.machine.heap.get(first) {
+        Node::Char(code) => Some(code.into()),
+        _ => run.machine.known_integer(first),
+    };
+    is_second
+        && code.and_then(|it| u8::try_from(it).ok()).is_some_and(|it| it.is_ascii_punctuation())
 }
 
 /// The two answers to a test of a string against a text.

@@ -1,12 +1,13 @@
 //! The parts of a witness. Each starts as a hole of some type, and is filled when the program
 //! looks at it: with a number, or with a form whose fields are new holes.
 
-use korma_flatcurry::{Literal, Term};
+use korma_flatcurry::{Literal, QName, Term};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 use std::hash::BuildHasher;
 
 use super::forms::{Forms, Scalar, constructed};
+use super::printers::printed;
 use crate::heap::{ARGUMENT_ENV, Node, Ref};
 use crate::machine::{FIRST_UNKNOWN, Machine};
 use crate::typing::TypeId;
@@ -25,8 +26,15 @@ pub(super) struct Holes {
     /// The holes whose type was open, with that type.
     settled: Vec<(HoleId, TypeId)>,
     /// The characters that give way to a printed value, or to nothing.
-    printed: Vec<(HoleId, Option<HoleId>)>,
+    printed: Vec<(HoleId, Option<Printed>)>,
     roles: FxHashMap<Position, Role>,
+}
+
+/// A value, and the function that gives its text. Without one, it is written as a term.
+#[derive(Clone, Copy)]
+pub(super) struct Printed {
+    pub value: HoleId,
+    pub printer: Option<QName>,
 }
 
 #[derive(Clone, Copy)]
@@ -42,6 +50,8 @@ pub(super) struct Hole {
     offset: u32,
     /// Whether it is the head of a list.
     is_element: bool,
+    /// Whether it lies in a value that goes through a printer and a parser.
+    is_printed: bool,
     /// An index into the forms of the type, and the first of the consecutive holes of its fields.
     pub form: Option<(u32, HoleId)>,
 }
@@ -99,13 +109,14 @@ impl Holes {
     }
 
     /// In the finished call, the text of `value` will stand in place of these characters.
-    pub fn print(&mut self, chars: &[HoleId], value: HoleId) {
+    pub fn print(&mut self, chars: &[HoleId], value: Printed) {
+        self.holes[value.value as usize].is_printed = value.printer.is_some();
         let values = std::iter::once(Some(value)).chain(std::iter::repeat(None));
         self.printed.extend(chars.iter().copied().zip(values));
     }
 
     /// What stands in place of a character, if it gives way.
-    pub fn printed_at(&self, char: HoleId) -> Option<Option<HoleId>> {
+    pub fn printed_at(&self, char: HoleId) -> Option<Option<Printed>> {
         self.printed.iter().find(|printed| printed.0 == char).map(|printed| printed.1)
     }
 
@@ -113,6 +124,12 @@ impl Holes {
     pub fn is_nested(&self, id: HoleId) -> bool {
         let hole = self.get(id);
         hole.parent.is_some_and(|parent| self.get(parent).ty == hole.ty)
+    }
+
+    /// Whether it is a whole string in a printed value. A parser seldom accepts an empty one.
+    pub fn is_token(&self, forms: &mut Forms, id: HoleId) -> bool {
+        let hole = self.get(id);
+        hole.is_printed && hole.ty == forms.typing.types.string() && !self.is_nested(id)
     }
 
     /// Whether the nearest list with an element that holds one hole also has the other so.
@@ -160,7 +177,7 @@ impl Holes {
         id: HoleId,
         index: u32,
     ) -> HoleId {
-        let Hole { ty, node, role, address, offset, .. } = self.get(id);
+        let Hole { ty, node, role, address, offset, is_printed, .. } = self.get(id);
         let form = &forms.of(ty)[index as usize];
         let first = self.holes.len() as HoleId;
         let is_cons = form.name == korma_base::prelude!(":");
@@ -176,6 +193,7 @@ impl Holes {
                 }
             };
             self.holes[child as usize].parent = Some(id);
+            self.holes[child as usize].is_printed = is_printed;
             self.holes[child as usize].address = FxBuildHasher.hash_one((address, index, field));
             self.holes[child as usize].is_element = is_cons && field == 0;
             self.holes[child as usize].offset = if is_cons && field == 1 { offset + 1 } else { 0 };
@@ -212,6 +230,7 @@ impl Holes {
             parent: None,
             offset: 0,
             is_element: false,
+            is_printed: false,
             form: None,
         });
         id
@@ -258,11 +277,13 @@ impl Completion<'_, '_> {
             };
             return literal(scalar, value);
         }
+        if hole.form.is_none() && self.holes.is_token(self.forms, id) {
+            return Some(Term::string("a"));
+        }
         let Some((index, first)) = hole.form else { return self.any(hole.ty, seed) };
         let form = &self.forms.of(hole.ty)[index as usize];
         if let Some(value) = self.holes.printed_at(first).filter(|_| form.fields.len() == 2) {
-            let unqualified = |term: Term| term.spelled(&mut |name| name.name.to_string());
-            let text = value.map_or(Some(String::new()), |it| self.term(it).map(unqualified))?;
+            let text = value.map_or(Some(String::new()), |it| self.text(it))?;
             return Some(Term::string(&(text + &self.term(first + 1)?.as_string()?)));
         }
         let fields = (first..).take(form.fields.len()).map(|field| self.term(field));
@@ -279,6 +300,14 @@ impl Completion<'_, '_> {
             Term::List(_) => Some(Term::List(children()?)),
             Term::Lit(_) => Some(term.clone()),
             Term::Partial(..) => None,
+        }
+    }
+
+    fn text(&mut self, Printed { value, printer }: Printed) -> Option<String> {
+        let term = self.term(value)?;
+        match printer {
+            Some(printer) => printed(self.forms.typing.program, printer, term),
+            None => Some(term.spelled(&mut |name| name.name.to_string())),
         }
     }
 

@@ -18,6 +18,7 @@ mod equality;
 mod forms;
 mod frontier;
 mod generators;
+mod hindsight;
 mod hints;
 mod holes;
 mod literals;
@@ -25,6 +26,7 @@ mod moves;
 mod observe;
 mod obstacles;
 mod parts;
+mod printers;
 mod printing;
 mod relevance;
 mod replay;
@@ -95,6 +97,8 @@ pub struct Query<'a> {
     pub leads: &'a [&'a Lead],
     /// If there are any, a failure must meet one.
     pub targets: &'a [Target],
+    /// Whether the targets only steer the search, which ends at any failure.
+    pub takes_any_failure: bool,
     /// A test that the arguments must pass. They are those of [`Witness::arguments`].
     pub accept: Option<Filter<'a>>,
     /// For each witness. The search ends sooner if it stops reaching new code.
@@ -151,6 +155,7 @@ impl Query<'_> {
             hints: &[],
             leads: &[],
             targets: &[],
+            takes_any_failure: false,
             accept: None,
             steps,
         }
@@ -194,7 +199,7 @@ impl<'p> Witnesses<'p> {
         let mut found = Vec::new();
         with_deep_stack(|| {
             let entry = Entry::of(&mut self.forms.typing, query.operation)?;
-            let mut targets = OpenTargets::new(query.targets);
+            let mut targets = OpenTargets::of(query);
             let has_met_hidden_function = self.search(query, &entry, &mut targets, &mut found);
             (has_met_hidden_function && query.accept.is_none()).then_some(())?;
             for user in entry.users(&mut self.forms.typing) {

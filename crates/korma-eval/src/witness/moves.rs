@@ -16,6 +16,8 @@ pub(super) enum Move {
     Choose(u32),
     /// Gives a hole one of its forms.
     Fill(HoleId, u32),
+    /// Makes a hole a list of so many new ones.
+    Lengthen(HoleId, u32),
     /// Fills a hole after one of the leads' sketches.
     Follow(HoleId, u32),
     /// Starts a string with one of the run's texts.
@@ -43,6 +45,8 @@ pub(super) struct Offer {
     pub urgency: Urgency,
     /// Whether the code that waits for the move holds a hint.
     pub is_relevant: bool,
+    /// Whether its run has turned away from the hints.
+    pub is_off_course: bool,
     /// If that code lies off the way to the hints: where.
     pub region: Option<Region>,
     /// Whether it makes a value that holds another of its type.
@@ -88,6 +92,7 @@ impl Offer {
             cost,
             urgency,
             is_relevant: false,
+            is_off_course: false,
             region: None,
             is_recursive: false,
         }
@@ -101,6 +106,12 @@ impl Offer {
             Urgency::None => 6,
             Urgency::Strays => 24,
         }
+    }
+
+    /// Whether later runs should repeat it if it has averted an early end. Off the way to the hints,
+    /// that holds for an answer such as `True`, but not for what makes an input longer.
+    pub fn may_be_remedy(&self) -> bool {
+        self.region.is_none() || (matches!(self.action, Move::Fill(..)) && !self.is_recursive)
     }
 
     pub fn mark(&self) -> Mark {

@@ -21,6 +21,9 @@ pub(super) enum Obstacle {
     /// A branch towards a hint that other runs have taken, but not the one that has just found
     /// new code in a test before it.
     Return(CodeId),
+    /// A branch in a function of the library that no run has taken for this call. The list of a
+    /// `map` must not be empty, if a hint lies in its function.
+    Combinator(CodeId, CodeId),
     /// A case that may fail but has not, with the call that led to it.
     Match(CodeId, CodeId),
     /// The nearest code outside the library.
@@ -48,6 +51,7 @@ struct Entry {
 /// What each try adds to the rank of an obstacle, and to that of the same kind of move.
 const RANK_OF_A_TRY: u32 = 4;
 const RANK_OF_A_REPEAT: u32 = 8;
+const TRIES_OF_A_LESSER_END: u32 = 6;
 
 impl Obstacles {
     /// Notes that a run has met an obstacle. `None` if it had already.
@@ -74,6 +78,14 @@ impl Obstacles {
         entry.moves.clear();
         entry.approaches.clear();
         entry.tries_of_group.clear();
+    }
+
+    /// For an end that only a run without promise has met, such as an error that it has asked for.
+    pub fn put_off(&mut self, id: usize) {
+        let entry = &mut self.entries[id];
+        if entry.moves.is_empty() {
+            entry.tries = entry.tries.max(TRIES_OF_A_LESSER_END);
+        }
     }
 
     pub fn count(&self) -> usize {

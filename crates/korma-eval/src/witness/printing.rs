@@ -6,6 +6,7 @@ use korma_flatcurry::Term;
 
 use super::answers::{CONS_FORM, NIL_FORM};
 use super::forms::open_type;
+use super::holes::Printed;
 use super::run::Run;
 use crate::machine::{Comparison, Parse, Parser, Relation};
 use crate::typing::{TypeId, Typing};
@@ -22,8 +23,13 @@ impl Run<'_, '_> {
             }
             self.fill(rest, NIL_FORM);
         }
+        let printer = match parse.parser {
+            Parser::Own { name, .. } => Some(self.forms.printer(name)?),
+            _ => None,
+        };
+        let name = printer.map(|it| it.name);
         let value = match self.holes.printed_at(*chars.first()?) {
-            Some(earlier) => earlier?,
+            Some(earlier) => earlier.filter(|it| it.printer == name)?.value,
             None => {
                 let ty = self.parsed_type(parse.parser)?;
                 self.forms.has_values(ty).then_some(())?;
@@ -35,17 +41,29 @@ impl Run<'_, '_> {
                         true,
                     );
                 }
-                self.holes.print(&chars, value);
+                self.holes.print(&chars, Printed { value, printer: name });
                 value
             }
         };
-        self.machine.supply_parse(self.holes.get(value).node);
+        let value = self.holes.get(value).node;
+        match printer.map(|it| it.wrapper) {
+            None => self.machine.supply_parse(value),
+            Some(wrapper) => {
+                let result = match wrapper {
+                    None => value,
+                    Some(name) if name == prelude!(":") => self.machine.heap.list(&[value]),
+                    Some(name) => self.machine.construct(name, &[value]),
+                };
+                self.machine.supply_result(result);
+            }
+        }
         Some(())
     }
 
     fn parsed_type(&mut self, parser: Parser) -> Option<TypeId> {
         let typing = &mut self.forms.typing;
         match parser {
+            Parser::Own { name, .. } => Some(self.forms.printer(name)?.ty),
             Parser::Natural => Some(typing.types.named(prelude!("Int"), &[])),
             Parser::Term => Some(typing.types.named(open_type(), &[])),
             Parser::Reads { dictionary, .. } => {

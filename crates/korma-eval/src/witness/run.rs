@@ -7,6 +7,7 @@ use indexmap::IndexSet;
 use korma_base::prelude;
 use rustc_hash::FxBuildHasher;
 
+use super::answers::{CONS_FORM, NIL_FORM};
 use super::branches::Branches;
 use super::entry::Entry;
 use super::forms::Forms;
@@ -22,7 +23,7 @@ use super::{Aim, Query, Style};
 use crate::fate::is_rejection;
 use crate::heap::{Node, Ref};
 use crate::link::CodeId;
-use crate::machine::{Checkpoint, Demand, Event, KnownString, Machine, Parser, Trouble};
+use crate::machine::{Checkpoint, Demand, Event, KnownString, Machine, Parse, Parser, Trouble};
 use crate::typing::TypeId;
 use crate::{Failure, Limits, Question, Why};
 
@@ -85,6 +86,8 @@ pub(super) struct Progress {
     pub tested: Option<TextId>,
     /// Whether it only evaluates the message of an `error` any more.
     pub is_doomed: bool,
+    /// Whether the last case that lies on the way to a hint has turned away from it.
+    pub is_off_course: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -223,6 +226,10 @@ impl<'a, 'p> Run<'a, 'p> {
         match (event, action) {
             (_, Move::Choose(alternative)) => self.machine.choose(alternative),
             (_, Move::Fill(hole, form)) => _ = self.fill(hole, form),
+            (_, Move::Lengthen(hole, count)) => {
+                let end = (0..count).fold(hole, |list, _| self.fill(list, CONS_FORM) + 1);
+                self.fill(end, NIL_FORM);
+            }
             (_, Move::Follow(hole, sketch)) => {
                 let sketch = self.sketchbook.get(sketch);
                 sketch.fill(&mut self.holes, self.machine, self.forms, hole)?;
@@ -337,6 +344,9 @@ impl<'a, 'p> Run<'a, 'p> {
             Event::Demand(Demand::Parse(parse)) if matches!(parse.parser, Parser::Natural) => {
                 self.print_value(parse)?;
             }
+            Event::Demand(Demand::Parse(
+                parse @ Parse { parser: Parser::Own { name, .. }, .. },
+            )) if self.forms.printer(name).is_none() => self.machine.leave_to_parser(parse),
             Event::Choice(count) if aim == Aim::NoValue => {
                 self.machine.choose(self.call.branches.choose(count)?);
             }

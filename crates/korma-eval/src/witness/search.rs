@@ -12,7 +12,7 @@ use super::replay::Replay;
 use super::run::{Next, Run};
 use super::sketch::sketches;
 use super::steering::Steering;
-use super::trail::{Guide, Mark, Trail};
+use super::trail::{Advice, Guide, Trail};
 use super::tree::{Decision, EdgeId, ROOT, Tree};
 use super::{Style, Witness};
 use crate::machine::{Demand, Event, Record, Trace};
@@ -33,7 +33,7 @@ const LONGEST_AIMED_STRETCH: u64 = 66_000;
 /// A longer run pauses at its next decision.
 const STEPS_PER_TURN: u64 = 22_000;
 const FEWEST_STEPS_OF_A_RUN: u64 = 200;
-/// A move is taken to have caused an end that follows within so many steps.
+/// In a plain search, a move is taken to have caused an end only within so many steps.
 const STEPS_TO_AN_EFFECT: u64 = 200;
 /// The most decisions in one run, which bounds the size of a witness.
 const LONGEST_PATH: usize = 400;
@@ -53,6 +53,7 @@ impl<'a, 'p> Search<'a, 'p> {
         self.run.machine.trace.has_mismatches = self.run.style == Style::Deep;
         let (mut next, mut source) = (ROOT, Source::Frontier);
         let mut accounts = Accounts::default();
+        let mut granted = self.run.fuel;
         loop {
             let (fuel, progress, kinds) =
                 (self.run.fuel, self.steering.progress(), self.tree.frontier.kinds());
@@ -74,10 +75,15 @@ impl<'a, 'p> Search<'a, 'p> {
             }
             let (spent, is_nearer) = (fuel - self.run.fuel, self.steering.progress() > progress);
             accounts.note_run(source, spent, is_nearer, self.tree.frontier.kinds() > kinds);
+            // A callee is known to fail, so long runs are no reason to give up.
+            if self.run.style == Style::Deep && !self.run.query.leads.is_empty() {
+                let more = accounts.steps_for_enough_runs().saturating_sub(granted);
+                (self.run.fuel, granted) = (self.run.fuel + more, granted + more);
+            }
             if next != ROOT {
                 self.tree.frontier.note_run(self.tree[next].group, (!is_nearer).then_some(spent));
             }
-            if is_nearer && source == Source::Rescue && self.tree[next].offer.region.is_none() {
+            if is_nearer && source == Source::Rescue && self.tree[next].offer.may_be_remedy() {
                 self.tree.note_remedy(next);
             }
             let is_hopeful =
@@ -109,15 +115,21 @@ impl<'a, 'p> Search<'a, 'p> {
 
     /// Replays the call of the present run. The machine loses its state.
     fn confirm(&mut self) -> Option<Witness> {
-        let mark = |edge: EdgeId| self.tree[edge].offer.mark();
-        let moves = self.tree.path.iter().filter_map(|it| it.at.zip(it.taken.map(mark)));
-        let trail = Trail::of(self.run.machine, moves);
+        let moves =
+            self.tree.path.iter().filter_map(|it| Some((it.at?, &self.tree[it.taken?].offer)));
+        let trail = Trail::of(&self.run, moves);
         let candidate = self.run.candidate(trail)?;
-        self.tree.path.clear();
         let trace = std::mem::take(&mut self.run.machine.trace);
         let Run { machine, forms, query, entry, targets, fuel, .. } = &mut self.run;
         let witness = Replay { machine, forms, query, entry, targets, fuel }.confirm(candidate);
         self.run.machine.trace = trace;
+        // The run has taken a shortcut that does not hold, so it has only strayed.
+        if witness.is_none()
+            && let Some(site) = self.tree.taken().find_map(|it| it.key.site)
+        {
+            self.steering.note_end(&mut self.run, &self.tree, site);
+        }
+        self.tree.path.clear();
         witness
     }
 
@@ -181,13 +193,15 @@ impl<'a, 'p> Search<'a, 'p> {
     fn run_stretch(&mut self, reserved: u64, is_new: bool, follows_move: bool) -> Next {
         let fuel = self.run.fuel;
         let next = self.run.advance(reserved);
-        let doom = match is_new {
-            true => self.steering.read_trace(&mut self.run, &mut self.tree),
-            false => self.run.machine.trace.take().into_iter().find_map(|record| match record {
-                Record::Doom(origin) => Some(origin),
-                _ => None,
-            }),
-        };
+        let records = self.run.machine.trace.take();
+        let doom = records.iter().find_map(|record| match *record {
+            Record::Doom(origin) => Some(origin),
+            _ => None,
+        });
+        self.steering.follow_course(&mut self.run, &records);
+        if is_new {
+            self.steering.learn_from(&mut self.run, &mut self.tree, records);
+        }
         let was_doomed = self.run.call.progress.is_doomed;
         self.run.call.progress.is_doomed |= doom.is_some();
         if was_doomed || !is_new {
@@ -201,10 +215,11 @@ impl<'a, 'p> Search<'a, 'p> {
         if follows_move
             && let Some(last) = self.tree.path.last().and_then(|decision| decision.taken)
         {
-            self.tree
-                .note_outcome(last, end.is_some() && fuel - self.run.fuel < STEPS_TO_AN_EFFECT);
+            let is_effect =
+                self.run.style == Style::Deep || fuel - self.run.fuel < STEPS_TO_AN_EFFECT;
+            self.tree.note_outcome(last, end.is_some() && is_effect);
         }
-        if let Some(origin) = end {
+        if let Some(origin) = end.filter(|_| !self.run.call.progress.is_off_course) {
             self.steering.note_end(&mut self.run, &self.tree, origin);
         }
         next
@@ -213,19 +228,26 @@ impl<'a, 'p> Search<'a, 'p> {
     fn decide(&mut self, event: Event, pauses: bool) -> Option<EdgeId> {
         (self.tree.path.len() < LONGEST_PATH).then_some(())?;
         if let Event::Demand(Demand::Comparison(comparison)) = event {
-            self.steering.suggest_spelling(&mut self.run, &mut self.tree, comparison);
+            self.steering.hindsight.suggest_spelling(&mut self.run, &mut self.tree, comparison);
         }
         let mut offers = self.generators.offers(&mut self.run, &mut self.steering.hints, event);
         if self.tree.is_eager() {
             eager::put_first(&mut offers, &mut self.run, &self.tree);
         }
         self.run.spend(2 * offers.len() as u64);
-        let advice = self.advice();
-        self.tree.branch(&offers, advice, pauses)
+        let advice = self.advice().cloned();
+        if let Some((advice, hole)) = advice.as_ref().zip(self.tree.path.last()?.hole) {
+            advice.add_to(&mut offers, &mut self.run, hole);
+        }
+        let taken = self.tree.branch(&offers, advice.map(|it| it.mark), pauses)?;
+        if let Event::Demand(Demand::Parse(_)) = event {
+            self.steering.hindsight.suggest_printing(&self.tree, taken);
+        }
+        Some(taken)
     }
 
     /// The move that a callee's witness took at the present decision.
-    fn advice(&self) -> Option<Mark> {
+    fn advice(&self) -> Option<&Advice> {
         let (present, before) = self.tree.path.split_last()?;
         let context = present.context?;
         self.guide.advice(context, before.iter().filter(|it| it.context == Some(context)).count())

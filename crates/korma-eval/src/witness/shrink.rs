@@ -12,6 +12,8 @@ const MOST_TRIES: u64 = 60;
 const MOST_PROJECTIONS: usize = 6;
 const MOST_STEPS: u64 = 40_000;
 /// Without targets, values of at most this [`size`] together are left as they are.
+const NOT_WORTH_SHRINKING: usize = 16;
+/// A larger value may give way to a constant.
 const SMALL_ENOUGH: usize = 32;
 /// A longer text is a word or the input of a parser, and needs each of its characters.
 const LONGEST_THINNED_TEXT: usize = 12;
@@ -59,7 +61,9 @@ impl Shrinker<'_, '_, '_> {
         let values = self.candidate.values();
         // The way to a target has detours, which leave parts that are not needed.
         let is_direct = self.replay.query.targets.is_empty();
-        if is_direct && values.iter().map(|(term, _)| size(term)).sum::<usize>() <= SMALL_ENOUGH {
+        if is_direct
+            && values.iter().map(|(term, _)| size(term)).sum::<usize>() <= NOT_WORTH_SHRINKING
+        {
             return;
         }
         let mut pending: Vec<(Path, TypeId, usize)> =

@@ -60,6 +60,13 @@ impl<'a> Sketchbook<'a> {
         &self.sketches[position as usize]
     }
 
+    /// The position of a sketch from a callee's trail, if that fits the type.
+    pub fn adopt(&mut self, forms: &mut Forms, ty: TypeId, sketch: &Sketch) -> Option<u32> {
+        fits(forms, ty, &mut sketch.0.iter()).then_some(())?;
+        self.sketches.push(Cow::Owned(sketch.clone()));
+        Some(self.sketches.len() as u32 - 1)
+    }
+
     pub fn learn(&mut self, sketches: Vec<Sketch>) {
         self.latest = self.sketches.len();
         self.sketches.extend(sketches.into_iter().map(Cow::Owned));

@@ -4,6 +4,7 @@
 use korma_base::{Span, Symbol};
 use korma_flatcurry::{QName, is_library};
 
+use super::Query;
 use crate::{Failure, Place};
 
 /// A way to fail.
@@ -47,13 +48,14 @@ impl Target {
 #[derive(Clone)]
 pub(super) struct OpenTargets<'a> {
     open: Vec<&'a Target>,
-    /// Without targets, any one failure is sought.
+    /// Any one failure is enough.
     takes_any: bool,
 }
 
 impl<'a> OpenTargets<'a> {
-    pub fn new(targets: &'a [Target]) -> OpenTargets<'a> {
-        OpenTargets { open: targets.iter().collect(), takes_any: targets.is_empty() }
+    pub fn of(query: &Query<'a>) -> OpenTargets<'a> {
+        let takes_any = query.targets.is_empty() || query.takes_any_failure;
+        OpenTargets { open: query.targets.iter().collect(), takes_any }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &'a Target> {
@@ -75,7 +77,7 @@ impl<'a> OpenTargets<'a> {
     pub fn close(&mut self, failure: &Failure) {
         let met = self.iter().filter(|target| target.is_met_by(&failure.chain));
         let faults: Vec<FaultKey> = met.map(|target| target.fault).collect();
-        self.open.retain(|target| !faults.contains(&target.fault));
+        self.open.retain(|target| !self.takes_any && !faults.contains(&target.fault));
         self.takes_any = false;
     }
 }

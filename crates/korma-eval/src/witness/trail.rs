@@ -6,15 +6,34 @@
 
 use std::hash::BuildHasher;
 
+use korma_base::prelude;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::holes::HoleId;
+use super::moves::{Key, Move, Offer, Offers};
+use super::run::Run;
+use super::sketch::Sketch;
 use crate::heap::Env;
 use crate::link::CodeId;
 use crate::machine::Machine;
 
 /// The decisions of a failing run, in order.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Trail(Vec<(Context, Mark)>);
+pub(super) struct Trail(Vec<(Context, Advice)>);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Advice {
+    pub mark: Mark,
+    /// For a move that was worked out in hindsight, and so is not on offer in another search.
+    recipe: Option<Recipe>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Recipe {
+    Text(Vec<u32>),
+    Length(u32),
+    Sketch(Sketch),
+}
 
 /// The hash of a chain of calls, from the innermost outwards.
 pub(super) type Context = u64;
@@ -24,14 +43,14 @@ pub(super) type Mark = (u32, i64);
 
 /// The moves to take in each context. The first trail that has a context decides it.
 #[derive(Default)]
-pub(super) struct Guide(FxHashMap<Context, Vec<Mark>>);
+pub(super) struct Guide(FxHashMap<Context, Vec<Advice>>);
 
 const LONGEST_CHAIN: usize = 64;
 
 impl Trail {
-    pub fn of(machine: &Machine, moves: impl Iterator<Item = ((CodeId, Env), Mark)>) -> Trail {
-        let known = moves.filter_map(|(at, mark)| Some((contexts(machine, at).last()?, mark)));
-        Trail(known.collect())
+    pub fn of<'o>(run: &Run, moves: impl Iterator<Item = ((CodeId, Env), &'o Offer)>) -> Trail {
+        let known = |(at, offer)| Some((contexts(run.machine, at).last()?, Advice::of(run, offer)));
+        Trail(moves.filter_map(known).collect())
     }
 
     pub fn decisions(&self) -> usize {
@@ -39,14 +58,47 @@ impl Trail {
     }
 }
 
+impl Advice {
+    fn of(run: &Run, offer: &Offer) -> Advice {
+        let recipe = match offer.action {
+            Move::Spell(_, text) => Some(Recipe::Text(run.texts[text].to_vec())),
+            Move::Lengthen(_, count) => Some(Recipe::Length(count)),
+            Move::Follow(_, sketch) => Some(Recipe::Sketch(run.sketchbook.get(sketch).clone())),
+            _ => None,
+        };
+        Advice { mark: offer.mark(), recipe }
+    }
+
+    /// Adds its move to those for a hole, if that is missing and fits.
+    pub fn add_to(&self, offers: &mut Offers, run: &mut Run, hole: HoleId) -> Option<()> {
+        offers.iter().all(|offer| offer.mark() != self.mark).then_some(())?;
+        let ty = run.holes.get(hole).ty;
+        let action = match self.recipe.as_ref()? {
+            Recipe::Text(text) if ty == run.forms.typing.types.string() => {
+                Move::Spell(hole, run.texts.insert_full(text[..].into()).0)
+            }
+            Recipe::Length(count) if run.forms.typing.types.is(ty, prelude!("[]")) => {
+                Move::Lengthen(hole, *count)
+            }
+            Recipe::Sketch(sketch) => {
+                Move::Follow(hole, run.sketchbook.adopt(run.forms, ty, sketch)?)
+            }
+            _ => return None,
+        };
+        let (model, (variant, value)) = (*offers.first()?, self.mark);
+        offers.push(Offer { action, key: Key { variant, value, ..model.key }, ..model });
+        Some(())
+    }
+}
+
 impl Guide {
     pub fn new<'a>(trails: impl Iterator<Item = &'a Trail>) -> Guide {
         let mut guide = Guide::default();
         for trail in trails {
-            let is_new = |(context, _): &&(Context, Mark)| !guide.0.contains_key(context);
+            let is_new = |(context, _): &&(Context, Advice)| !guide.0.contains_key(context);
             let news: Vec<_> = trail.0.iter().filter(is_new).collect();
-            for &(context, mark) in news {
-                guide.0.entry(context).or_default().push(mark);
+            for (context, advice) in news {
+                guide.0.entry(*context).or_default().push(advice.clone());
             }
         }
         guide
@@ -59,8 +111,8 @@ impl Guide {
     }
 
     /// The move for a run that has been in this context `earlier` times.
-    pub fn advice(&self, context: Context, earlier: usize) -> Option<Mark> {
-        self.0.get(&context)?.get(earlier).copied()
+    pub fn advice(&self, context: Context, earlier: usize) -> Option<&Advice> {
+        self.0.get(&context)?.get(earlier)
     }
 }
 

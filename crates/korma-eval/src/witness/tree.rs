@@ -76,6 +76,8 @@ const MOST_REPEATS: usize = 8;
 
 const MOST_URGENT_RECURSIONS: usize = 2;
 const HIGHEST_NEARBY_COST: u32 = 3;
+/// What a move waits as long as, in constructors, if its run is off course.
+const SIZE_OFF_COURSE: u32 = 32;
 
 impl Index<EdgeId> for Tree {
     type Output = Edge;
@@ -99,14 +101,14 @@ impl Tree {
         let first = edge.and_then(|edge| edge.siblings.clone().find_map(|it| self[it].follower));
         let later = std::iter::successors(first, |&it| self[it].follower).map(|it| &self[it].offer);
         let key = |offer: &Offer| (offer.address, offer.mark());
-        self.inherited = match self.approach.filter(|_| edge.is_some()) {
+        self.inherited = match self.approach {
             Some(last) => self.moves_up_to(last).map(key).collect(),
             None => later.map(key).collect(),
         };
         self.approach = None;
     }
 
-    /// Lets the next run inherit from the one that has ended with this move instead.
+    /// Lets the next run, in any style, inherit from the one that has ended with this move.
     pub fn set_approach(&mut self, last: EdgeId) {
         self.approach = Some(last);
     }
@@ -143,10 +145,14 @@ impl Tree {
         let advised = siblings.clone().find(|&edge| Some(self[edge].offer.mark()) == advice);
         let preferred = advised.or_else(|| self.preferred(siblings.clone()).filter(|_| !pauses));
         for edge in siblings {
-            let Edge { group, size, .. } = self[edge];
+            let Edge { offer, group, size, .. } = self[edge];
             match Some(edge) == preferred {
                 true => self.frontier.note_taken(group),
-                false => self.frontier.push(group, size, edge),
+                false => self.frontier.push(
+                    group,
+                    size + u32::from(offer.is_off_course) * SIZE_OFF_COURSE,
+                    edge,
+                ),
             }
         }
         preferred
@@ -190,6 +196,7 @@ impl Tree {
             let Edge { offer, group, is_taken, .. } = &self[edge];
             let is_plain = offer.urgency != Urgency::Strays && offer.cost <= HIGHEST_NEARBY_COST;
             !is_taken
+                && !offer.is_off_course
                 && is_plain
                 && self.frontier.is_new(*group)
                 && self.frontier.disfavour(*group) <= HIGHEST_NEARBY_COST

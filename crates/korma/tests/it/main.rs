@@ -10,6 +10,7 @@ mod eval;
 mod explanations;
 mod formats;
 mod html;
+mod inputs;
 mod library;
 mod limits;
 mod lints;

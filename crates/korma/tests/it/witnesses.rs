@@ -172,7 +172,7 @@ both = (0, head)
         &[
             ("item", r#"case item of Parser f -> f """#),
             ("firstWith", "firstWith (const False) 0"),
-            ("splits", "splits ((==) 1)"),
+            ("splits", "splits ((==) 2)"),
             ("both", "case both of (_, f) -> f []"),
         ],
     );
@@ -498,7 +498,7 @@ first _ = head";
 
 /// Each of these operations of `Main` has a witness that holds the text beside it.
 #[track_caller]
-fn check_parts(source: &str, cases: &[(&str, &str)]) {
+pub(crate) fn check_parts(source: &str, cases: &[(&str, &str)]) {
     let mut session = Session::new(Options::default()).unwrap();
     session.set_source("Main.curry", source);
     let report = session.check(&["Main.curry"]).unwrap();
@@ -600,7 +600,7 @@ fn a_function_argument_evaluates_what_it_is_given() {
 /// The witnesses of a program's warnings, in the order of its lines. Each warning must have one,
 /// and `korma eval` must see it fail at the warning's line.
 #[track_caller]
-fn witnesses_of_warnings(source: &str) -> Vec<String> {
+pub(crate) fn witnesses_of_warnings(source: &str) -> Vec<String> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("Main.curry");
     std::fs::write(&path, source).unwrap();
@@ -695,4 +695,12 @@ links Atom = 0
 links (Call _ parts) = 1 + foldr (\part count -> links part + count) 0 parts"#;
     let witnesses = witnesses_of_warnings(source);
     assert!(witnesses[0].contains(r#"[Quoted (Call ("core", "<>") [])]"#), "{witnesses:#?}");
+}
+
+#[test]
+fn a_unification_fails_although_the_choices_before_it_never_end() {
+    let source = "withElement :: Data a => a -> a -> [a] -> [a]
+withElement new old list = before ++ new : (list =:= before ++ old : after &> after)
+  where before, after free";
+    check_parts(source, &[("withElement", "withElement 0 0 []")]);
 }
