@@ -4,7 +4,7 @@ use anyhow::Result;
 use korma_db::{Checked, Request, Selection, codes, words};
 
 use super::arguments::{Check, Format};
-use super::output::{self, Stream};
+use super::output;
 use super::{Status, baseline, progress, render, watch};
 use crate::report::Locator;
 use crate::{Method, Report, Session, Severity, Value, Verdict};
@@ -46,7 +46,7 @@ pub(super) fn run_once(session: &Session, check: &Check, selection: &Selection) 
         Severity::Warning if [codes::MAY_FAIL, codes::WRONG_CONDITION].contains(&it.code) => 2,
         Severity::Warning => 3,
     });
-    render::report(&report, &check.common, Stream::Output)?;
+    render::checked(&report, known, &check.common)?;
     match check.common.format {
         Format::Human => output::print(&summary(&report, known))?,
         Format::Short | Format::Github => output::remark(&summary(&report, known)),

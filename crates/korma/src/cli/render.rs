@@ -22,6 +22,14 @@ pub(super) fn report(report: &Report, common: &Common, stream: Stream) -> Result
     stream.write(|out| write(report, common.format, has_color, out))
 }
 
+/// The report of `check`, from which a baseline has taken `known` warnings.
+pub(super) fn checked(report: &Report, known: usize, common: &Common) -> Result<()> {
+    match common.format {
+        Format::Html => Stream::Output.write(|out| html::write(report, known, out)),
+        _ => self::report(report, common, Stream::Output),
+    }
+}
+
 /// For the fuzzer, which must see that every report can be shown.
 pub fn write_in_all_formats(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     Format::value_variants().iter().try_for_each(|&format| write(report, format, false, out))
@@ -35,7 +43,7 @@ fn write(report: &Report, format: Format, has_color: bool, out: &mut dyn Write) 
             diagnostics.try_for_each(|it| writeln!(out, "{}", printable(&it.to_string())))
         }
         Format::Github => diagnostics.try_for_each(|it| github::write(it, out)),
-        Format::Html => html::write(report, out),
+        Format::Html => html::write(report, 0, out),
         Format::Json => write_json(&json::document(report), out),
         Format::Sarif => write_json(&sarif::document(report), out),
     }

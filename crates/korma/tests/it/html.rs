@@ -37,6 +37,15 @@ fn attributes<'a>(page: &'a str, start: &str) -> Vec<&'a str> {
 }
 
 #[test]
+fn the_header_counts_what_a_baseline_hides() {
+    let sandbox = Sandbox::new("broken :: Int\nbroken = head []\n");
+    let options = ["check", "--baseline", "known.json"];
+    sandbox.run(&[&options[..], &["--write-baseline"]].concat());
+    let page = sandbox.run(&[&options[..], &["--format", "html"]].concat());
+    page.expect(0, &["<title>korma: 0 warnings, 1 in the baseline</title>"]);
+}
+
+#[test]
 fn every_link_stays_in_the_page_and_has_one_target() {
     let (_, page) = page(&[]);
     let (ids, links) = (attributes(&page, " id=\""), attributes(&page, " href=\""));

@@ -26,8 +26,8 @@ const HEAD: &str = r#"<!doctype html>
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
 "#;
 
-pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    let (tally, summary) = (Tally::of(&report.modules), summary(report));
+pub(super) fn write(report: &Report, known: usize, out: &mut dyn Write) -> io::Result<()> {
+    let (tally, summary) = (Tally::of(&report.modules), summary(report, known));
     let style = include_str!("html/page.css");
     write!(
         out,
@@ -48,8 +48,11 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "</main>\n<script type=\"module\">\n{script}</script>\n</body>\n</html>")
 }
 
-fn summary(report: &Report) -> String {
+fn summary(report: &Report, known: usize) -> String {
     let errors = report.diagnostics.iter().filter(|it| it.severity == Severity::Error).count();
-    let warnings = words::count(report.diagnostics.len() - errors, "warning");
+    let mut warnings = words::count(report.diagnostics.len() - errors, "warning");
+    if known > 0 {
+        warnings += &format!(", {known} in the baseline");
+    }
     if errors == 0 { warnings } else { format!("{}, {warnings}", words::count(errors, "error")) }
 }
