@@ -6,11 +6,14 @@
 //! a string equals the text that this code tests it against.
 
 use korma_base::prelude;
+use rustc_hash::FxHashSet;
 
 use super::answers::CONS_FORM;
+use super::hints::Hints;
 use super::moves::{Key, Move, Offer, Offers};
 use super::run::Run;
 use super::tree::Tree;
+use crate::link::Linker;
 
 /// Puts the eager move first, if there is one.
 pub(super) fn put_first(offers: &mut Offers, run: &mut Run, tree: &Tree) {
@@ -36,6 +39,24 @@ pub(super) fn put_first(offers: &mut Offers, run: &mut Run, tree: &Tree) {
     };
     if let Some(position) = offers.iter().position(is_eager) {
         offers[..=position].rotate_right(1);
+    }
+}
+
+/// In a test that guards a hint, any run does so once for each string of the input and each text.
+/// A recursive test meets a new part of the input with the same code, which looks like no news.
+#[derive(Default)]
+pub(super) struct GateMatches(FxHashSet<(u64, i64)>);
+
+impl GateMatches {
+    pub fn put_first(&mut self, offers: &mut Offers, hints: &Hints, linker: &Linker) {
+        let is_new = |offer: &Offer| {
+            is_match(offer)
+                && offer.key.site.is_some_and(|site| hints.is_in_gate(linker, site))
+                && self.0.insert((offer.address, offer.key.value))
+        };
+        if let Some(position) = offers.iter().position(is_new) {
+            offers[..=position].rotate_right(1);
+        }
     }
 }
 

@@ -7,6 +7,7 @@ use korma_flatcurry::QName;
 use super::forms::Form;
 use super::holes::HoleId;
 use super::run::Run;
+use crate::Namespace;
 use crate::heap::{ARGUMENT_ENV, Node, Ref};
 use crate::machine::Machine;
 use crate::typing::TypeId;
@@ -62,7 +63,12 @@ impl Run<'_, '_> {
                 }
                 Node::Data(constructor, fields) if self.holds_function(at) => {
                     let constructor = self.machine.linker.constructor_name(constructor);
-                    let Some(types) = self.forms.fields(ty, constructor) else {
+                    // A type of a module that is not imported is best left to its own operations.
+                    let is_foreign =
+                        self.forms.typing.scope.spell(constructor, Namespace::Value).is_none()
+                            && !self.forms.consumers(ty).is_empty();
+                    let Some(types) = self.forms.fields(ty, constructor).filter(|_| !is_foreign)
+                    else {
                         let consumers = 0..self.forms.consumers(ty).len();
                         self.has_met_hidden_function |= consumers.is_empty();
                         found.extend(consumers.map(|n| Latent {

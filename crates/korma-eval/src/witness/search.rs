@@ -5,7 +5,7 @@
 //! [`Accounts`] say which [`Source`] that run comes from.
 
 use super::accounts::{Accounts, Source};
-use super::eager;
+use super::eager::{self, GateMatches};
 use super::generators::Generators;
 use super::hints::Hints;
 use super::replay::Replay;
@@ -23,6 +23,7 @@ pub(super) struct Search<'a, 'p> {
     steering: Steering,
     generators: Generators,
     guide: Guide,
+    gate_matches: GateMatches,
 }
 
 /// While other calls wait, a stretch without a decision gets at most this share of the steps that
@@ -43,7 +44,14 @@ impl<'a, 'p> Search<'a, 'p> {
         let steering =
             Steering::new(Hints::of(run.query, &run.targets, run.machine.linker.program));
         let guide = Guide::new(run.query.leads.iter().map(|lead| &lead.trail));
-        Search { tree: Tree::new(run.style), run, steering, generators: Generators::new(), guide }
+        Search {
+            tree: Tree::new(run.style),
+            run,
+            steering,
+            generators: Generators::new(),
+            guide,
+            gate_matches: GateMatches::default(),
+        }
     }
 
     /// Makes runs as long as they reach something new, and targets are left.
@@ -231,6 +239,7 @@ impl<'a, 'p> Search<'a, 'p> {
             self.steering.hindsight.suggest_spelling(&mut self.run, &mut self.tree, comparison);
         }
         let mut offers = self.generators.offers(&mut self.run, &mut self.steering.hints, event);
+        self.gate_matches.put_first(&mut offers, &self.steering.hints, &self.run.machine.linker);
         if self.tree.is_eager() {
             eager::put_first(&mut offers, &mut self.run, &self.tree);
         }
