@@ -172,13 +172,15 @@ impl Hindsight {
     fn lengthen(&mut self, run: &Run, tree: &mut Tree, comparison: CodeId, gap: i64) -> Option<()> {
         let count =
             (2..=WIDEST_GAP).contains(&gap.unsigned_abs()).then_some(gap.unsigned_abs() as u32)?;
+        let is_list =
+            |&hole: &HoleId| run.forms.typing.types.is(run.holes.get(hole).ty, prelude!("[]"));
         let is_counted = |decision: &Decision| {
             let place = decision.at.and_then(|at| run.machine.linker.place(at.0));
             let ends = |hole| {
                 decision.taken.is_some_and(|it| tree[it].offer.action == Move::Fill(hole, NIL_FORM))
             };
             place.is_some_and(|it| it.function == prelude!("length"))
-                && decision.hole.is_some_and(ends)
+                && decision.hole.filter(is_list).is_some_and(ends)
         };
         // The other side of the comparison may have taken one more decision.
         let depth =

@@ -104,6 +104,17 @@ commands = [("add", busy . length), ("browse", busy . length), ("clear", busy . 
 run :: String -> Int
 run name = case filter ((== name) . fst) commands of
   [(_, command)] -> command ""
+  _ -> 0
+prompt :: String -> Int
+prompt line = case line of
+  ':' : name -> maybe 0 ($ "") (lookup name commands)
   _ -> 0"#;
-    check_parts(source, &[("run", r#"run "remove""#)]);
+    check_parts(source, &[("run", r#"run "remove""#), ("prompt", r#"prompt ":remove""#)]);
+}
+
+#[test]
+fn only_a_list_is_lengthened_though_length_waits_for_a_function_too() {
+    let source = r#"made :: (Int -> Int) -> Int
+made f = if length (f 0 `seq` words "a") == 5 then failed else head (words (show (f 1))) `seq` 10 `div` f 2"#;
+    check_parts(source, &[("made", "made (const 0)")]);
 }

@@ -704,3 +704,15 @@ withElement new old list = before ++ new : (list =:= before ++ old : after &> af
   where before, after free";
     check_parts(source, &[("withElement", "withElement 0 0 []")]);
 }
+
+#[test]
+fn a_type_from_a_module_that_is_not_imported_is_used_through_its_operations() {
+    let doc = "module Doc where
+data Doc = Doc (Int -> String)
+render (Doc f) = f 80
+text s = Doc (const s)";
+    let main = "import Pretty\ninitial name = text [head (concat (words name))]";
+    let pretty = "module Pretty (Doc, render, text) where\nimport Doc";
+    let sources = [("Main", main), ("Pretty", pretty), ("Doc", doc)];
+    check(&sources, &[("initial", r#"render (initial "") -- after :add Doc"#)]);
+}
