@@ -96,7 +96,8 @@ impl Machine<'_> {
     pub fn supply_parse(&mut self, value: Ref) {
         let rest = self.heap.list(&[]);
         let pair = self.construct(QName::tuple(2), &[value, rest]);
-        self.state.control = Control::Return(self.heap.list(&[pair]));
+        let result = self.heap.list(&[pair]);
+        self.supply_result(result);
     }
 
     /// Meets it with the whole result of the parser.

@@ -37,9 +37,7 @@ pub(super) fn put_first(offers: &mut Offers, run: &mut Run, tree: &Tree) {
         }
         _ => false,
     };
-    if let Some(position) = offers.iter().position(is_eager) {
-        offers[..=position].rotate_right(1);
-    }
+    move_to_front(offers, is_eager);
 }
 
 /// In a test that guards a hint, any run does so once for each string of the input and each text.
@@ -54,9 +52,14 @@ impl GateMatches {
                 && offer.key.site.is_some_and(|site| hints.is_in_gate(linker, site))
                 && self.0.insert((offer.address, offer.key.value))
         };
-        if let Some(position) = offers.iter().position(is_new) {
-            offers[..=position].rotate_right(1);
-        }
+        move_to_front(offers, is_new);
+    }
+}
+
+/// Moves the first such offer, and keeps the order of the others.
+fn move_to_front(offers: &mut Offers, is_wanted: impl FnMut(&Offer) -> bool) {
+    if let Some(position) = offers.iter().position(is_wanted) {
+        offers[..=position].rotate_right(1);
     }
 }
 

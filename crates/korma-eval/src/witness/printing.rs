@@ -46,10 +46,10 @@ impl Run<'_, '_> {
             }
         };
         let value = self.holes.get(value).node;
-        match printer.map(|it| it.wrapper) {
+        match printer {
             None => self.machine.supply_parse(value),
-            Some(wrapper) => {
-                let result = match wrapper {
+            Some(printer) => {
+                let result = match printer.wrapper {
                     None => value,
                     Some(name) if name == prelude!(":") => self.machine.heap.list(&[value]),
                     Some(name) => self.machine.construct(name, &[value]),

@@ -177,7 +177,7 @@ impl Steering {
             let calls = |branch| !linker.children(branch).is_empty();
             self.combinator_turns.insert((turn.branch, turn.origin));
             let is_new = |&branch: &CodeId| {
-                calls(branch) && !self.combinator_turns.contains(&(branch, turn.origin))
+                !self.combinator_turns.contains(&(branch, turn.origin)) && calls(branch)
             };
             obstacles.extend(
                 case.bodies().filter(is_new).map(|it| Obstacle::Combinator(it, turn.origin)),

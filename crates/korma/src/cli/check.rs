@@ -74,8 +74,6 @@ fn summary(report: &Report, known: usize) -> String {
     let verdicts: Vec<String> = (verdicts.iter().filter(|(count, _)| *count > 0))
         .map(|(count, verdict)| format!("{count} {verdict}"))
         .collect();
-    let errors = report.diagnostics.iter().filter(|it| it.severity == Severity::Error).count();
-    let warnings = words::count(report.diagnostics.len() - errors, "warning");
 
     let (operations, modules) = (written().count(), report.modules.len());
     let mut line = format!(
@@ -95,12 +93,5 @@ fn summary(report: &Report, known: usize) -> String {
         0_usize => {}
         unchecked => line += &format!(", {unchecked} not checked"),
     }
-    line += &match errors {
-        0 => format!(": {warnings}"),
-        _ => format!(": {}, {warnings}", words::count(errors, "error")),
-    };
-    if known > 0 {
-        line += &format!(", {known} in the baseline");
-    }
-    line + "."
+    format!("{line}: {}.", render::findings(report, known))
 }

@@ -11,11 +11,12 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 use clap::ValueEnum;
+use korma_db::words;
 use serde::Serialize;
 
 use super::arguments::{Common, Format};
 use super::output::{Stream, is_steering, printable};
-use crate::Report;
+use crate::{Report, Severity};
 
 pub(super) fn report(report: &Report, common: &Common, stream: Stream) -> Result<()> {
     let has_color = stream.has_color(common.color);
@@ -69,4 +70,14 @@ fn paragraphs(diagnostic: &crate::Diagnostic) -> Vec<String> {
     let help = diagnostic.help.iter().map(|help| format!("Help: {help}"));
     let witness = diagnostic.witness.iter().map(|it| format!("Witness: {}", it.lines().join("\n")));
     [diagnostic.message.clone()].into_iter().chain(witness).chain(notes).chain(help).collect()
+}
+
+/// `1 error, 2 warnings, 3 in the baseline`
+pub(super) fn findings(report: &Report, known: usize) -> String {
+    let errors = report.diagnostics.iter().filter(|it| it.severity == Severity::Error).count();
+    let mut warnings = words::count(report.diagnostics.len() - errors, "warning");
+    if known > 0 {
+        warnings += &format!(", {known} in the baseline");
+    }
+    if errors == 0 { warnings } else { format!("{}, {warnings}", words::count(errors, "error")) }
 }

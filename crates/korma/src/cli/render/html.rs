@@ -16,7 +16,7 @@ use korma_db::words;
 
 use self::answer::Tally;
 use self::source::Sources;
-use crate::{Report, Severity};
+use crate::Report;
 
 const HEAD: &str = r#"<!doctype html>
 <html lang="en">
@@ -27,7 +27,7 @@ const HEAD: &str = r#"<!doctype html>
 "#;
 
 pub(super) fn write(report: &Report, known: usize, out: &mut dyn Write) -> io::Result<()> {
-    let (tally, summary) = (Tally::of(&report.modules), summary(report, known));
+    let (tally, summary) = (Tally::of(&report.modules), super::findings(report, known));
     let style = include_str!("html/page.css");
     write!(
         out,
@@ -46,13 +46,4 @@ pub(super) fn write(report: &Report, known: usize, out: &mut dyn Write) -> io::R
     Sources::of(report).write(out)?;
     let script = include_str!("html/filter.js");
     writeln!(out, "</main>\n<script type=\"module\">\n{script}</script>\n</body>\n</html>")
-}
-
-fn summary(report: &Report, known: usize) -> String {
-    let errors = report.diagnostics.iter().filter(|it| it.severity == Severity::Error).count();
-    let mut warnings = words::count(report.diagnostics.len() - errors, "warning");
-    if known > 0 {
-        warnings += &format!(", {known} in the baseline");
-    }
-    if errors == 0 { warnings } else { format!("{}, {warnings}", words::count(errors, "error")) }
 }
