@@ -5,6 +5,7 @@ use korma_eval::{Aim, FaultKey, Lead, Query, Target, Witnesses};
 use korma_infer::Step;
 use rustc_hash::FxHashSet;
 
+use super::place;
 use super::{Means, SMALL_MEANS, STEPS_FOR_A_SITE, Witness};
 use super::{find_all, is_public, search_plainly, searchable, targets};
 use crate::database::Db;
@@ -13,10 +14,12 @@ use crate::reader::Reader;
 
 const FEWEST_FAULTS: u64 = 3;
 const STEPS_FOR_A_FURTHER_FAULT: u64 = 25_000;
-const STEPS_FOR_A_HELPER: u64 = 50_000;
+const STEPS_FOR_A_HELPER: u64 = 150_000;
 const MOST_STEPS: u64 = 1_500_000;
 /// How many of the faults that it has missed get a search of their own.
-const MOST_RETRIES: usize = 6;
+const MOST_RETRIES: usize = 40;
+const MOST_FURTHER_HELPERS: usize = 6;
+const MOST_MISSED_HELPERS: usize = 2;
 
 /// The witness for the fault of these targets. The outer `None` means that the operation has no such
 /// search, or that this is not aimed at the fault.
@@ -33,7 +36,7 @@ pub(super) fn look_up<'db>(
     Some(witnesses(db, id, aim).iter().find(|it| it.meets(sought) || it.meets(&alike)))
 }
 
-/// A fault that is missed gets another try if the helper that holds it is seen to fail there.
+/// A fault that is missed gets another try, with the witnesses of its helpers and of its neighbour.
 #[salsa::tracked(returns(deref))]
 fn witnesses<'db>(db: &'db dyn Db, id: FunctionId<'db>, aim: Aim) -> Vec<Witness> {
     let all = targets::within(db, id, aim);
@@ -43,28 +46,57 @@ fn witnesses<'db>(db: &'db dyn Db, id: FunctionId<'db>, aim: Aim) -> Vec<Witness
         let alike = of_fault(all, target.fault);
         if retries < MOST_RETRIES
             && !found.iter().any(|it| it.meets(&alike))
-            && let Some(witness) = in_helper(db, id, target, aim)
+            && let Some(below) = in_helpers(db, id, target, aim)
         {
-            let more = search(db, id, aim, &alike, &[&witness.lead]);
-            retries += usize::from(more.is_empty());
-            found.extend(more);
+            let guides = below.iter().rev().chain(neighbour(&found, target));
+            let leads: Vec<_> = guides.map(|witness| &witness.lead).collect();
+            if !leads.is_empty() {
+                let more = search(db, id, aim, &alike, &leads);
+                retries += usize::from(more.is_empty());
+                found.extend(more);
+            }
         }
     }
     found
 }
 
-/// The witness of the last helper on the way to a target.
-fn in_helper<'db>(
+/// The witness that follows the way to a target furthest.
+fn neighbour<'w>(found: &'w [Witness], target: &Target) -> Option<&'w Witness> {
+    let shared = |witness: &&Witness| {
+        let chain = witness.cause.chain.iter().map(place);
+        chain.zip(&target.way).take_while(|(own, other)| own == *other).count()
+    };
+    found.iter().filter(|it| shared(it) > 0).max_by_key(shared)
+}
+
+/// The witnesses of the helpers on the way to a target, from the last outwards. Each search follows
+/// those before it, and has shorter runs than one through all of the operation. `None` if the last
+/// helper is not seen to fail there.
+fn in_helpers<'db>(
     db: &'db dyn Db,
     id: FunctionId<'db>,
     target: &Target,
     aim: Aim,
-) -> Option<&'db Witness> {
+) -> Option<Vec<Witness>> {
     let end = target.way.iter().position(|&place| place == target.site)?;
-    let mut functions = target.way[..=end].iter().filter_map(|it| id.program(db).id(it.function));
-    let helper = functions.rfind(|&it| searchable(db, it).is_some()).filter(|&it| it != id)?;
+    let functions = target.way[..=end].iter().rev().filter_map(|it| id.program(db).id(it.function));
+    let mut seen = FxHashSet::from_iter([id]);
+    let mut helpers = functions.filter(|&it| searchable(db, it).is_some() && seen.insert(it));
+    let Some(last) = helpers.next() else { return Some(Vec::new()) };
     let step = Step { function: target.site.function, site: target.site.site };
-    glance_through(db, helper, step, aim).as_ref()
+    let (mut found, mut misses) = (vec![glance_through(db, last, step, aim).clone()?], 0);
+    for helper in helpers.take(MOST_FURTHER_HELPERS) {
+        let start = target.way.iter().position(|it| it.function == helper.qualified_name(db))?;
+        let own = Target { way: target.way[start..].to_vec(), ..target.clone() };
+        let leads: Vec<_> = found.iter().rev().map(|witness| &witness.lead).collect();
+        let more = search(db, helper, aim, &[own], &leads);
+        misses += usize::from(more.is_empty());
+        if misses == MOST_MISSED_HELPERS {
+            break;
+        }
+        found.extend(more);
+    }
+    Some(found)
 }
 
 #[salsa::tracked]

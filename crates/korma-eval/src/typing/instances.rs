@@ -48,6 +48,13 @@ impl Method {
         let selector = QName::new(Symbol::new(module), Symbol::new(rest.get(..end)?));
         Some(Method { selector, default })
     }
+
+    /// With the name that its default would have, in the class of an instance.
+    fn with_default(self, instance: QName) -> Option<Method> {
+        let class = instance.name.as_str().split('#').nth(1)?;
+        let name = Symbol::new(&format!("_def#{}#{class}", self.selector.name));
+        Some(Method { default: Some(QName::new(self.selector.module, name)), ..self })
+    }
 }
 
 impl Typing<'_> {
@@ -65,6 +72,26 @@ impl Typing<'_> {
         })?;
         let context = context.into_iter().map(|goal| self.dictionary(goal, depth + 1));
         Some(Term::Partial(instance, context.collect::<Option<_>>()?))
+    }
+
+    /// The instances for a goal that define a method for which the class has a default, and so may
+    /// act unlike the simplest one. Those that define the most come first.
+    pub fn unusual_instances(&mut self, goal: TypeId) -> Vec<QName> {
+        let mut found = Vec::new();
+        self.find_instance(goal, &mut |typing, instance| {
+            let mut overridden = 0;
+            typing.program.function(instance)?.for_each_callee(|callee| {
+                let method =
+                    Method::implemented_by(callee).and_then(|it| it.with_default(instance));
+                let method = method
+                    .filter(|it| it.default.and_then(|it| typing.program.function(it)).is_some());
+                overridden += usize::from(method.is_some_and(|it| !typing.inherits(instance, it)));
+            });
+            found.extend((overridden > 0).then_some((std::cmp::Reverse(overridden), instance)));
+            None::<()>
+        });
+        found.sort_by_key(|it| it.0);
+        found.into_iter().map(|it| it.1).collect()
     }
 
     fn solve_last_first(
@@ -145,7 +172,7 @@ impl Typing<'_> {
     }
 
     /// Unifies an instance with a goal, and gives its context.
-    fn fit(&mut self, instance: QName, goal: TypeId) -> Option<Vec<TypeId>> {
+    pub fn fit(&mut self, instance: QName, goal: TypeId) -> Option<Vec<TypeId>> {
         let signature = self.signature(self.program.function(instance)?);
         let provided = self.types.as_dictionary(signature.ty)?;
         self.types.unify(provided, goal).then_some(signature.constraints)

@@ -37,7 +37,7 @@ const STEPS_FOR_PROGRESS: u64 = 40_000;
 const RUNS_FOR_PROGRESS: u64 = 8;
 /// A search that stands for several waits so many times as long.
 const PATIENCE_FOR_MANY_TARGETS: u64 = 3;
-const ENOUGH_RUNS: u64 = 30;
+const ENOUGH_RUNS: u64 = 100;
 const LONGEST_FUNDED_RUN: u64 = 20_000;
 
 impl Accounts {

@@ -5,12 +5,14 @@
 //! which holds a function. A failure in that function shows only in `render :: Pretty a => a ->
 //! String`. So `render` is called at the type of the instance, and must fail by way of the method.
 
+use korma_flatcurry::is_library;
 use korma_flatcurry::{Origin, QName, Term};
 
 use super::targets::OpenTargets;
 use crate::Failure;
 use crate::heap::{ARGUMENT_ENV, ROOT_ENV, Ref};
 use crate::machine::Machine;
+use crate::typing::TypeId;
 use crate::typing::{Head, Method, Typing, Usage};
 
 pub(super) struct Entry {
@@ -21,11 +23,45 @@ pub(super) struct Entry {
 }
 
 const MOST_USERS: usize = 2;
+const MOST_VARIANTS: usize = 3;
 
 impl Entry {
     pub fn of(typing: &mut Typing, operation: QName) -> Option<Entry> {
+        Entry::at(typing, operation, |_, _| Some(()))
+    }
+
+    /// The operation at other types, if its first constraint is a class of the program's own: at
+    /// `String`, and at the instances that do not keep all the defaults of that class.
+    pub fn variants(&self, typing: &mut Typing) -> Vec<Entry> {
+        let signature = typing.program.function(self.function).map(|it| typing.signature(it));
+        let is_own = |&goal: &TypeId| matches!(typing.types.head(goal), Head::Name(it) if !is_library(it.module));
+        let Some(goal) = signature.and_then(|it| it.constraints.first().copied()).filter(is_own)
+        else {
+            return Vec::new();
+        };
+        let instances = typing.unusual_instances(goal);
+        let at_string = Entry::at(typing, self.function, |typing, goal| {
+            let (ty, string) = (*typing.types.arguments(goal?).first()?, typing.types.string());
+            typing.types.unify(ty, string).then_some(())
+        });
+        let at_instance = |instance| {
+            Entry::at(typing, self.function, |typing, goal| typing.fit(instance, goal?).map(drop))
+        };
+        let all = at_string.into_iter().chain(instances.into_iter().filter_map(at_instance));
+        all.filter(|it| it.usage.dictionaries != self.usage.dictionaries)
+            .take(MOST_VARIANTS)
+            .collect()
+    }
+
+    /// `narrow` is given the first constraint, and may bind its variables.
+    fn at(
+        typing: &mut Typing,
+        operation: QName,
+        narrow: impl FnOnce(&mut Typing, Option<TypeId>) -> Option<()>,
+    ) -> Option<Entry> {
         typing.types.forget_variables();
         let signature = typing.signature(typing.program.function(operation)?);
+        narrow(typing, signature.constraints.first().copied())?;
         let inherited = Method::implemented_by(operation).filter(|method| method.default.is_some());
         Some(Entry {
             function: operation,
@@ -34,10 +70,10 @@ impl Entry {
         })
     }
 
-    /// If this is a method of an instance: the functions beside its class that take that instance
+    /// If this is a method: the functions beside its class that take that instance
     /// and give a plain value, those with the fewest parameters first.
     pub fn users(&self, typing: &mut Typing) -> Vec<Entry> {
-        let Some(Method { selector, default: None }) = Method::implemented_by(self.function) else {
+        let Some(Method { selector, .. }) = Method::implemented_by(self.function) else {
             return Vec::new();
         };
         let names = typing.public_functions(selector.module);

@@ -57,6 +57,8 @@ use crate::machine::Machine;
 use crate::typing::Typing;
 use crate::{Failure, Place, Scope, Script};
 
+const STEPS_WORTH_A_RETRY: u64 = 80_000;
+
 /// Searches for the witnesses of one module's operations. It keeps what it has looked up, but no
 /// result depends on earlier searches.
 pub struct Witnesses<'p> {
@@ -165,7 +167,7 @@ impl Query<'_> {
     /// plain search gives better witnesses for the easy ones.
     fn attempts(&self) -> Vec<(Style, u64)> {
         const STEPS_FOR_EASY_TARGETS: u64 = 12_000;
-        const STEPS_WORTH_A_RETRY: u64 = 80_000;
+
         const STEPS_OF_A_RETRY: u64 = 200_000;
         if !self.targets.is_empty() {
             let easy = STEPS_FOR_EASY_TARGETS.min(self.steps / 4);
@@ -200,15 +202,31 @@ impl<'p> Witnesses<'p> {
         with_deep_stack(|| {
             let entry = Entry::of(&mut self.forms.typing, query.operation)?;
             let mut targets = OpenTargets::of(query);
-            let has_met_hidden_function = self.search(query, &entry, &mut targets, &mut found);
-            (has_met_hidden_function && query.accept.is_none()).then_some(())?;
-            for user in entry.users(&mut self.forms.typing) {
-                (!targets.is_empty()).then_some(())?;
-                self.search(query, &user, &mut targets, &mut found);
-            }
-            Some(())
+            self.search_with_users(query, &entry, &mut targets, &mut found)?;
+            (query.accept.is_none() && query.steps >= STEPS_WORTH_A_RETRY).then_some(())?;
+            let variants = entry.variants(&mut self.forms.typing);
+            variants
+                .iter()
+                .try_for_each(|it| self.search_with_users(query, it, &mut targets, &mut found))
         });
         found
+    }
+
+    /// `None` once no target is left.
+    fn search_with_users(
+        &mut self,
+        query: &Query,
+        entry: &Entry,
+        targets: &mut OpenTargets,
+        found: &mut Vec<Witness>,
+    ) -> Option<()> {
+        if self.search(query, entry, targets, found) && query.accept.is_none() {
+            for user in entry.users(&mut self.forms.typing) {
+                (!targets.is_empty()).then_some(())?;
+                self.search(query, &user, targets, found);
+            }
+        }
+        (!targets.is_empty()).then_some(())
     }
 
     /// Returns whether a result has held a function that nothing in scope can get at.

@@ -60,6 +60,19 @@ impl Run<'_, '_> {
         Some(())
     }
 
+    /// Whether the text has given way to a value already, as that of a file does that is read again.
+    pub fn is_printed(&mut self, parse: Parse) -> bool {
+        let first = self
+            .machine
+            .unknown_text(parse.text)
+            .and_then(|(chars, _)| self.hole_at(*chars.first()?));
+        let earlier = first.and_then(|it| self.holes.printed_at(it)).flatten();
+        earlier.is_some_and(|it| {
+            it.printer.is_none()
+                && self.parsed_type(parse.parser) == Some(self.holes.get(it.value).ty)
+        })
+    }
+
     fn parsed_type(&mut self, parser: Parser) -> Option<TypeId> {
         let typing = &mut self.forms.typing;
         match parser {

@@ -341,7 +341,9 @@ impl<'a, 'p> Run<'a, 'p> {
                 self.settle_type(self.hole_at(comparison.unknown)?)?;
                 return Some(Next::Decide(event));
             }
-            Event::Demand(Demand::Parse(parse)) if matches!(parse.parser, Parser::Natural) => {
+            Event::Demand(Demand::Parse(parse))
+                if matches!(parse.parser, Parser::Natural) || self.is_printed(parse) =>
+            {
                 self.print_value(parse)?;
             }
             Event::Demand(Demand::Parse(

@@ -29,4 +29,5 @@ mod testdata;
 mod tools;
 mod values;
 mod warnings;
+mod witness_retries;
 mod witnesses;
