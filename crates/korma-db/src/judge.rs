@@ -153,6 +153,30 @@ fn leader<'db>(db: &'db dyn Db, id: FunctionId<'db>) -> FunctionId<'db> {
 /// A group is known by its first member.
 #[salsa::tracked(returns(deref))]
 fn findings<'db>(db: &'db dyn Db, leader: FunctionId<'db>) -> Vec<Arc<Finding>> {
+    let group = members(db, leader);
+    let judge = |experiment: Experiment, host: &dyn Host, options| {
+        precise::judge_in(experiment, group, host, options)
+    };
+    with_prover(db, leader, judge).into_iter().map(Arc::new).collect()
+}
+
+/// See [`precise::reach`].
+#[salsa::tracked(returns(copy))]
+pub(crate) fn reach<'db>(
+    db: &'db dyn Db,
+    start: FunctionId<'db>,
+    fault: Vec<Step>,
+) -> precise::Reach {
+    with_prover(db, start.leader(db), |experiment, host, options| {
+        precise::reach(experiment, start.qualified_name(db), &fault, host, options)
+    })
+}
+
+fn with_prover<'db, T>(
+    db: &'db dyn Db,
+    leader: FunctionId<'db>,
+    prove: impl FnOnce(Experiment, &dyn Host, precise::Options) -> T,
+) -> T {
     let (options, group) = (&db.shared().options, members(db, leader));
     let is_traced = |name: &&QName| options.trace.as_deref() == Some(name.name.as_str());
     let print = |line: String| eprintln!("{}", line.escape_debug());
@@ -161,12 +185,11 @@ fn findings<'db>(db: &'db dyn Db, leader: FunctionId<'db>) -> Vec<Arc<Finding>> 
         tracer: group.iter().find(is_traced).map(|&name| (name, &print as &dyn Fn(String))),
     };
     let options = precise::Options { error: options.error_fails };
-    let judge = || {
+    db.shared().activity.measure(Phase::Precise, || {
         Reader::with(leader.program(db), |reader| {
-            precise::judge_in(experiment, group, &Surroundings { reader, leader }, options)
+            prove(experiment, &Surroundings { reader, leader }, options)
         })
-    };
-    db.shared().activity.measure(Phase::Precise, judge).into_iter().map(Arc::new).collect()
+    })
 }
 
 /// A number that depends on a function's code alone, so that a random policy can be repeated.
@@ -268,6 +291,13 @@ impl Module {
     /// Whether the function with this FlatCurry name has a value. `None` under the paper's method.
     pub fn value(self, db: &Database, function: Symbol) -> Option<&ValueJudgement> {
         korma_base::with_deep_stack(|| FunctionId::new(db, self, function).value(db))
+    }
+
+    /// Whether it is proved that no call of a function fails by way of a step of this module.
+    #[doc(hidden)]
+    pub fn excludes_fault(self, db: &Database, function: Symbol, fault: Step) -> bool {
+        let start = FunctionId::new(db, self, function);
+        korma_base::with_deep_stack(|| reach(db, start, vec![fault]) == precise::Reach::Excluded)
     }
 
     /// See [`precise::describes`].

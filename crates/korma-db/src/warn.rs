@@ -1,20 +1,21 @@
 //! The queries behind the warnings. `korma-report` does the work, and reads through a [`View`].
 
+mod reach;
 mod view;
 
 use std::sync::Arc;
 
-use korma_base::QName;
-use korma_flatcurry::{Function, Origin, Type, Visibility};
+use korma_flatcurry::{Function, Type, Visibility};
 use korma_infer::Cause;
 use korma_report::{Faults, History, Place, Reporter, Subject, is_written};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
+use self::reach::{helpers, is_private};
 pub(crate) use self::view::{View, file_of};
 use self::view::{function_key, module_key};
 use crate::compile::flatcurry;
 use crate::database::Db;
-use crate::judge::{groups, is_settled};
+use crate::judge::is_settled;
 use crate::program::FunctionId;
 use crate::{File, Finding, Module, Phase};
 
@@ -96,27 +97,4 @@ fn subjects(db: &dyn Db, module: Module) -> Vec<Subject> {
         must_be_total: must_be_total && function.visibility == Visibility::Public,
     };
     written.filter(|it| is_open(it) || is_action(it)).map(subject).collect()
-}
-
-fn is_private(function: &Function) -> bool {
-    function.visibility == Visibility::Private && function.origin != Origin::Method
-}
-
-/// The private top-level functions that a function outside their own group uses.
-fn helpers(db: &dyn Db, module: Module) -> FxHashSet<QName> {
-    let (functions, groups) = (&flatcurry(db, module).functions, groups(db, module));
-    let leader =
-        |name: QName| groups.of(name.name).and_then(|(members, _)| members.first().copied());
-    let mut used = FxHashSet::default();
-    for function in functions {
-        let own = leader(function.name);
-        used.extend(own.filter(|_| !is_private(function)));
-        function.for_each_callee(|callee| {
-            if callee.module == function.name.module {
-                used.extend(leader(callee).filter(|&other| Some(other) != own));
-            }
-        });
-    }
-    let is_used = |name| leader(name).is_some_and(|leader| used.contains(&leader));
-    functions.iter().filter(|it| is_private(it) && is_used(it.name)).map(|it| it.name).collect()
 }

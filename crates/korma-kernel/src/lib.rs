@@ -51,6 +51,7 @@
 mod code;
 mod contract;
 mod failure;
+mod fault;
 mod observe;
 mod policy;
 mod proof;
@@ -61,6 +62,7 @@ mod trace;
 pub use code::{Callee, Code, Constructor, Rule, Sort, Types, stated_condition};
 pub use contract::{Claim, Contract, Environment, Proof, SafeSite, Solver};
 pub use failure::{Failure, Lack, Source, Step};
+pub use fault::FaultProver;
 pub use observe::{Knowledge, PathCondition, PathFact};
 pub use policy::{
     Argument, Call, ContractUse, Glimpse, Plan, Policy, Precision, Purpose, Recursion, Review,

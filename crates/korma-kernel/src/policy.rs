@@ -256,6 +256,8 @@ pub struct Call<'a> {
     pub is_total: bool,
     /// Its value is needed. If not, only its failures are.
     pub needs_value: bool,
+    /// Where the function is named, unless that lies outside the present summary.
+    pub site: Option<crate::Step>,
     /// How many frames of top-level functions lead to it.
     pub depth: u32,
     /// The number of the first frame of the same function on the way to it.

@@ -15,7 +15,7 @@ use crate::{
 
 /// Proves claims about the functions of one group. Its summaries serve all its attempts.
 pub struct Prover<'h> {
-    machine: Machine<'h>,
+    pub(crate) machine: Machine<'h>,
     /// How many runs have begun. Only the latest has its worlds still there.
     runs: u64,
 }

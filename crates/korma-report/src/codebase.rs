@@ -53,6 +53,9 @@ pub trait Codebase {
     /// Whether the paper's method finds no condition for the function.
     fn is_beyond_paper(&self, function: FunctionKey) -> bool;
 
+    /// Whether it is proved that no call from outside the module fails by way of these steps of it.
+    fn is_out_of_reach(&self, module: ModuleKey, fault: Vec<Step>) -> bool;
+
     /// Searches for a call of the function.
     fn run(&self, function: FunctionKey, quest: Quest) -> Option<Run>;
 

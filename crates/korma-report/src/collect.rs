@@ -44,7 +44,7 @@ pub(crate) struct Fault {
     pub(crate) family: &'static str,
     /// Those that list a chain through it.
     pub(crate) operations: Vec<FunctionKey>,
-    /// `None` if no entry reaches it, or if its own module says all there is to say.
+    /// `None` if no entry can reach it, or if its own module says all there is to say.
     pub(crate) worded: Option<Worded>,
 }
 
@@ -83,6 +83,7 @@ impl Reporter<'_> {
             }
             found.faults.push(Fault { place, family: crate::codes::MAY_FAIL, operations, worded });
         }
+        crate::false_alarms::withdraw(&mut found, &by_place, &entries);
         found.faults.extend(entries.iter().filter_map(|&it| self.choice_of_actions(it)));
         found
     }

@@ -30,6 +30,7 @@ mod codebase;
 pub mod codes;
 mod collect;
 mod evidence;
+mod false_alarms;
 mod gather;
 mod history;
 mod merge;

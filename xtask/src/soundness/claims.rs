@@ -38,6 +38,8 @@ pub struct Tally {
     pub paper: Verdicts,
     pub searches: u64,
     pub calls: u64,
+    /// The steps of real failures that a run has tried to exclude.
+    pub faults: u64,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -114,6 +116,7 @@ impl std::iter::Sum for Tally {
             paper: sum.paper.plus(more.paper),
             searches: sum.searches + more.searches,
             calls: sum.calls + more.calls,
+            faults: sum.faults + more.faults,
         })
     }
 }
@@ -129,7 +132,8 @@ impl fmt::Display for Tally {
         }
         let Verdicts { total, conditional, .. } = self.values;
         writeln!(f, "  not total, but with a value: {total} always, {conditional} conditional")?;
-        writeln!(f, "  against them: {} searches, {} random calls", self.searches, self.calls)
+        writeln!(f, "  against them: {} searches, {} random calls", self.searches, self.calls)?;
+        writeln!(f, "  steps of real failures that were put to the prover: {}", self.faults)
     }
 }
 

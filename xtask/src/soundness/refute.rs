@@ -13,6 +13,7 @@ use korma_eval::{
 };
 use korma_flatcurry::{Body, Expr, Function, Pattern, Program, Term};
 use korma_infer::{Condition, Step, Value, Verdict};
+use rustc_hash::FxHashSet;
 
 use super::{Claims, Tally};
 
@@ -69,7 +70,45 @@ impl<'a> Refuter<'a> {
     pub fn refute(&mut self, claims: &Claims, samples: &[Vec<Term>]) -> Result<(), Refutation> {
         self.refute_by_calls(claims, samples)?;
         let by_search = self.refute_by_search(claims);
-        by_search.or_else(|| self.refute_value_by_search(claims)).map_or(Ok(()), Err)
+        let of_value = by_search.or_else(|| self.refute_value_by_search(claims));
+        of_value.or_else(|| self.refute_exclusions(claims, samples)).map_or(Ok(()), Err)
+    }
+
+    /// No step on the way to a real failure may be proved to be out of reach.
+    fn refute_exclusions(&mut self, claims: &Claims, samples: &[Vec<Term>]) -> Option<Refutation> {
+        let name = claims.function.name;
+        (claims.default.verdict != Verdict::Total).then_some(())?;
+        let calls = samples.iter().map(|arguments| Term::Partial(name, arguments.clone()));
+        let steps = self.effort.steps_for_a_call;
+        let by_calls = calls.filter_map(|call| {
+            Some((self.failure(&call, Script::default(), steps)?, call.to_string()))
+        });
+        let mut failures: Vec<_> = by_calls.collect();
+        let witness = self.witnesses.borrow_mut().find(&Query {
+            error_fails: self.db.options().error_fails,
+            hints: &hints(claims),
+            accept: Some(&|arguments| arguments.iter().all(|it| self.is_total(it))),
+            steps: self.effort.search_steps,
+            ..Query::new(name)
+        });
+        failures.extend(witness.map(|it| (it.failure, it.text)));
+        let mut seen = FxHashSet::default();
+        failures.iter().find_map(|(failure, call)| {
+            let mut own = failure
+                .chain
+                .iter()
+                .filter(|it| it.function.module == name.module && seen.insert(**it));
+            let &Place { function, site } = own.find(|&&Place { function, site }| {
+                self.tally.faults += 1;
+                self.module.excludes_fault(self.db, name.name, Step { function, site })
+            })?;
+            let mut refutation = self.refutation(claims, (None, &Verdict::Total), call, failure);
+            refutation.description = format!(
+                "`{name}` is proved not to fail at site {} of `{function}`, but `{call}` does",
+                site.0
+            );
+            Some(refutation)
+        })
     }
 
     pub fn refute_by_calls(

@@ -6,6 +6,7 @@ use std::hash::Hash;
 use korma_base::{QName, Span, Symbol};
 use korma_eval::{Namespace, Scope};
 use korma_flatcurry::{Constructor, Function, FunctionSource, builtin_type};
+use korma_infer::Step;
 use korma_infer::{Cause, Judgement, ValueJudgement, Verdict};
 use korma_report::{Codebase, Faults, FileKey, FunctionKey, ModuleKey, Proof, Quest, Run, Witness};
 use rustc_hash::FxHashMap;
@@ -143,6 +144,10 @@ impl Codebase for View<'_> {
     fn is_beyond_paper(&self, function: FunctionKey) -> bool {
         paper_facts(self.db, module_of(function.module)).verdict(function.name)
             == Some(Verdict::Failing)
+    }
+
+    fn is_out_of_reach(&self, module: ModuleKey, fault: Vec<Step>) -> bool {
+        self.has_witnesses() && super::reach::is_out_of_reach(self.db, module_of(module), fault)
     }
 
     fn run(&self, function: FunctionKey, quest: Quest) -> Option<Run> {

@@ -7,6 +7,7 @@ mod aborting;
 mod causes;
 mod conclusion;
 mod conditions;
+mod faults;
 mod groups;
 mod judge;
 mod policy;
@@ -21,6 +22,7 @@ use korma_flatcurry::{Program, Term};
 use korma_kernel::{Branches, Contract, Environment, Policy, Prover};
 
 pub use aborting::aborting;
+pub use faults::{Reach, reach};
 pub use groups::groups;
 pub use korma_kernel::{Solver, stated_condition};
 pub use searches::guessing;

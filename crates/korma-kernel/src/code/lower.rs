@@ -18,7 +18,7 @@ use crate::{Branches, Step};
 /// Which calls and cases of a rule are taken never to fail by themselves.
 #[derive(Clone, Copy)]
 pub enum Sites {
-    /// Those of which that has been proved.
+    /// Those of which that has been proved, and those that the [focus](super::focus) leaves out.
     Proved,
     /// All others, to see whether this one can fail. Where another fails, the run ends, just as if
     /// it had not returned.
@@ -133,8 +133,15 @@ impl Lowering<'_, '_> {
         match self.sites {
             Sites::AllBut(suspect) => site != suspect,
             Sites::Proved => {
-                let function = self.code.callee(self.function).name;
-                self.code.safe_sites.contains(&Step { function, site })
+                let step = Step { function: self.code.callee(self.function).name, site };
+                let callee = match *kind {
+                    Kind::Build(Head::Closure { function, .. }, ..) => {
+                        Some(self.code.callee(function).name)
+                    }
+                    _ => None,
+                };
+                self.code.safe_sites.contains(&step)
+                    || self.code.focus.as_ref().is_some_and(|it| it.ignores_site(step, callee))
             }
         }
     }

@@ -2,6 +2,7 @@
 
 mod choice;
 mod expr;
+mod focus;
 mod forward;
 mod loops;
 mod lower;
@@ -19,6 +20,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use expr::Rule;
 pub(crate) use expr::{Case, Cover, DefaultRule, Expr, Holds, Kind, Knot, Pattern};
+pub(crate) use focus::Focus;
 use lower::Sites;
 pub(crate) use stated::StatedCall;
 pub use stated::stated_condition;
@@ -58,13 +60,15 @@ pub struct Code<'h> {
     pub(crate) branches: Branches,
     /// Whether `error` counts as a failure.
     pub(crate) error_fails: bool,
-    module: Symbol,
+    pub(crate) module: Symbol,
     group: FxHashSet<QName>,
     callees: Vec<(Callee<'h>, Option<Rc<Rule>>)>,
     numbers: FxHashMap<QName, FunctionId>,
     rejection: Option<FunctionId>,
     /// The calls and cases that have been proved never to fail by themselves.
     safe_sites: FxHashSet<Step>,
+    /// The one fault that counts, in a prover that makes no other claim.
+    pub(crate) focus: Option<Focus>,
     rearranged: FxHashMap<FunctionId, Option<Vec<usize>>>,
     pub types: Types<'h>,
     own_size: usize,
@@ -88,6 +92,7 @@ impl<'h> Code<'h> {
             numbers: FxHashMap::default(),
             rejection: None,
             safe_sites: FxHashSet::default(),
+            focus: None,
             rearranged: FxHashMap::default(),
             types: Types::new(environment.program()),
             own_size: 0,
@@ -222,8 +227,10 @@ impl<'h> Code<'h> {
         let primitive = function.and_then(Primitive::of);
         let in_group = self.group.contains(&name);
         let is_ordinary = function.is_some() && primitive.is_none();
-        let is_settled =
-            is_ordinary && environment.is_total_by_paper(name) && !environment.may_abort(name);
+        let is_ignored = self.focus.as_ref().is_some_and(|focus| focus.ignores(name));
+        let is_settled = is_ordinary
+            && (is_ignored
+                || (environment.is_total_by_paper(name) && !environment.may_abort(name)));
         let contract =
             (is_ordinary && !is_settled && !in_group).then(|| environment.contract(name));
         let contract = contract.flatten().filter(|contract| contract.is_about(name));
@@ -249,7 +256,7 @@ impl<'h> Code<'h> {
             in_group,
             in_module: name.module == self.module,
             local: function.is_some_and(|function| function.origin == Origin::Local),
-            instance: name.name.as_str().starts_with("_inst#"),
+            instance: is_instance(name),
             rejects: false,
             is_reference: false,
         }
@@ -283,4 +290,8 @@ fn is_exit(function: &Function) -> bool {
     matches!(function.body, Body::External(_))
         && function.arity == 1
         && Primitive::ends_the_program(function.name)
+}
+
+fn is_instance(name: QName) -> bool {
+    name.name.as_str().starts_with("_inst#")
 }

@@ -40,6 +40,7 @@ impl<'a> Request<'a> {
             is_total: self.is_total,
             needs_value: self.demand == Demand::Value,
             depth: depth(m, self.origin),
+            site: site(m, self.origin),
             earlier: self.earlier,
         }
     }
@@ -323,10 +324,17 @@ fn by_arguments(m: &mut Machine, request: Request, rule: &Rule, plan: Plan) -> O
 }
 
 fn note_reached(m: &mut Machine, origin: Origin) {
-    let caller = origin.frame.map(|frame| m.code.callee(m.store.heap.frames[frame].function));
-    if let Some(caller) = caller.filter(|caller| caller.in_module && origin.trace.is_none()) {
-        m.reached.push((Step { function: caller.name, site: origin.site }, m.store.world()));
+    if let Some(step) = site(m, origin).filter(|it| it.function.module == m.code.module) {
+        m.reached.push((step, m.store.world()));
     }
+}
+
+fn site(m: &Machine, origin: Origin) -> Option<Step> {
+    let frame = origin.frame.filter(|_| origin.trace.is_none())?;
+    Some(Step {
+        function: m.code.callee(m.store.heap.frames[frame].function).name,
+        site: origin.site,
+    })
 }
 
 fn outermost_frame(m: &Machine, function: FunctionId, origin: Origin) -> Option<usize> {

@@ -8,6 +8,7 @@ mod embedding;
 mod encodings;
 mod eval;
 mod explanations;
+mod false_alarms;
 mod formats;
 mod html;
 mod inputs;

@@ -28,6 +28,8 @@ pub struct Allowance {
     /// Callees that may fail are visited, however costly they were to judge. A hit ends the run.
     pub visits_all: bool,
     pub steps: u64,
+    /// The run asks about one fault, and so has few actions to run.
+    pub is_for_a_fault: bool,
     /// The group's code that is read beyond this size adds to the steps.
     pub size_before: usize,
 }
@@ -75,6 +77,7 @@ const STEPS_FOR_A_CONDITION: u64 = 10_000;
 const STEPS_FOR_COUNTING: u64 = 2_000;
 /// For one clean value. A body is evaluated in many rounds, which must all fit into the run.
 const STEPS_WITHIN_A_SUMMARY: u64 = 2_000;
+const STEPS_FOR_AN_ACTION_BEFORE_A_FAULT: u64 = 3_000;
 const STEPS_FOR_READING_A_NODE: u64 = 15;
 /// A function is charged for at most so many nodes, so that one large table ends no optional work.
 const MOST_NODES_CHARGED: u64 = 200;
@@ -165,7 +168,13 @@ impl Budget {
     pub(super) fn begin_optional(&mut self, purpose: Purpose, view: &View) -> Option<Precision> {
         let (outer, clock) = (self.deadline(), self.clock(view));
         let mut steps = match (self.effort(), purpose) {
-            (Effort::Thorough, Purpose::Action) if outer.is_none() => self.limit / 300,
+            (Effort::Thorough, Purpose::Action) if outer.is_none() => {
+                if self.allowance.is_for_a_fault {
+                    STEPS_FOR_AN_ACTION_BEFORE_A_FAULT
+                } else {
+                    self.limit / 300
+                }
+            }
             (Effort::Thorough, _) => self.limit / 2,
             (_, Purpose::Inspection) => 200,
             _ => 8,
@@ -184,6 +193,14 @@ impl Budget {
         let is_counting = purpose == Purpose::Counting || self.is_counting();
         self.optional.push(Optional { deadline, is_counting });
         (purpose == Purpose::Counting).then(|| self.precision())
+    }
+
+    /// Leaves the present optional work at most so many steps.
+    pub(super) fn shorten(&mut self, steps: u64, view: &View) {
+        let end = self.clock(view) + steps;
+        if let Some(work) = self.optional.last_mut() {
+            work.deadline = Some(work.deadline.map_or(end, |it| it.min(end)));
+        }
     }
 
     pub(super) fn end_optional(&mut self) {

@@ -1,11 +1,13 @@
 //! Which calls are unfolded, which summarised, and which judged by the callee's contract.
 
+use korma_base::sym;
 use korma_domain::shapes::{ConstructorId, FunctionId};
 use korma_kernel::{
     Argument, Call, Callee, ContractUse, Failure, Glimpse, Plan, Recursion, Rule, Sort, View,
 };
 use rustc_hash::FxHashMap;
 
+use super::Slice;
 use super::budget::{Budget, Effort};
 use super::{Outlook, Standard};
 use crate::Verdict;
@@ -21,6 +23,9 @@ const SMALL: usize = 24;
 const MOST_UNROLLINGS: usize = 20;
 /// A literal list of at most this length is unrolled rather than fused.
 const SHORT_LITERAL: usize = 16;
+/// In a run that asks about one fault.
+const STEPS_FOR_A_TEXT_OR_AN_ACTION: u64 = 300;
+const STEPS_FOR_A_FOREIGN_CALL: u64 = 1_000;
 
 /// Whether knowing the arguments of a call is likely to exclude the function's failures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -103,6 +108,20 @@ impl Adviser<'_, '_> {
 
     pub fn plan(&self, rule: &Rule) -> Plan {
         let (call, callee) = (self.call, self.call.callee);
+        if call.is_trusted
+            && let Some(slice) = self.policy.slice.get()
+        {
+            if self.is_beside_the_fault(slice, rule) {
+                return Plan {
+                    by_arguments: true,
+                    unfolds: false,
+                    remembers: false,
+                    rearranges: false,
+                };
+            }
+            self.steps_before_a_fault(rule)
+                .inspect(|&steps| self.policy.budget().shorten(steps, self.view));
+        }
         let is_plain = (rule.is_leaf && rule.size <= SMALL) || callee.instance;
         let unfolds =
             is_plain || (!rule.calls_itself && call.earlier.is_none() && self.may_unfold(rule));
@@ -116,6 +135,35 @@ impl Adviser<'_, '_> {
                 !self.has_unclean_code(rule)
             };
         Plan { by_arguments, unfolds, remembers, rearranges: self.looks_like_a_sort(rule) }
+    }
+
+    /// Whether any value will do for a clean call. A comparison of two lists seldom guards a fault
+    /// unless one is empty, and costs thousands of steps.
+    fn is_beside_the_fault(&self, slice: &Slice, rule: &Rule) -> bool {
+        let signature = self.policy.signature(self.call, rule, self.view);
+        let is_comparison =
+            signature.is_predicate && signature.dictionaries != 0 && rule.calls_itself;
+        (self.call.site.is_some_and(|site| slice.leaves_out(site)) && !self.call.callee.instance)
+            || (is_comparison && !self.call.arguments().any(|it| self.is_empty_list(it)))
+    }
+
+    /// For a clean call whose value seldom decides on a fault, though it flows there.
+    fn steps_before_a_fault(&self, rule: &Rule) -> Option<u64> {
+        let (callee, signature) =
+            (self.call.callee, self.policy.signature(self.call, rule, self.view));
+        let is_foreign =
+            !callee.in_module && rule.size > SMALL && callee.name.module != sym!("Prelude");
+        match () {
+            _ if signature.is_action || signature.gives_text => Some(STEPS_FOR_A_TEXT_OR_AN_ACTION),
+            _ => is_foreign.then_some(STEPS_FOR_A_FOREIGN_CALL),
+        }
+    }
+
+    fn is_empty_list(&self, argument: Argument) -> bool {
+        matches!(
+            self.view.glimpse(argument),
+            Glimpse::Literal(0) | Glimpse::Written { constructor: ConstructorId::NIL, .. }
+        )
     }
 
     fn has_unclean_code(&self, rule: &Rule) -> bool {
@@ -169,13 +217,7 @@ impl Adviser<'_, '_> {
     pub fn recursion(&self, rule: &Rule) -> Recursion {
         let (call, signature) = (self.call, self.policy.signature(self.call, rule, self.view));
         // `s == ""` is as common a guard as `null s`, and ends at once.
-        let is_empty = |&position: &usize| {
-            let glimpse = self.view.glimpse(call.argument(position));
-            matches!(
-                glimpse,
-                Glimpse::Literal(0) | Glimpse::Written { constructor: ConstructorId::NIL, .. }
-            )
-        };
+        let is_empty = |&position: &usize| self.is_empty_list(call.argument(position));
         let is_test = signature.is_predicate && call.earlier.is_none();
         match call.is_trusted {
             // Guards on `length` are so common that it is summarised exactly at any effort.
@@ -230,7 +272,8 @@ impl Adviser<'_, '_> {
     /// a second list may, it is unfolded once in any case: `zip xs (tail xs)` needs that.
     pub fn unrolls(&self, rule: &Rule) -> bool {
         let call = self.call;
-        if !self.is_thorough() || !rule.calls_itself {
+        let only_feeds_a_fault = call.is_trusted && self.policy.slice.get().is_some();
+        if !self.is_thorough() || !rule.calls_itself || only_feeds_a_fault {
             return false;
         }
         let is_written_out =

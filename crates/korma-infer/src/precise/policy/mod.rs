@@ -5,8 +5,9 @@ mod budget;
 mod calls;
 mod random;
 mod signature;
+mod slice;
 
-use std::cell::{Cell, RefCell, RefMut};
+use std::cell::{Cell, OnceCell, RefCell, RefMut};
 
 use korma_base::QName;
 use korma_domain::shapes::{FunctionId, Merge};
@@ -19,6 +20,7 @@ use korma_kernel::{
 pub use budget::{Allowance, Effort, Outlook};
 pub use calls::{Prospect, is_beyond};
 pub use random::Random;
+pub use slice::Slice;
 
 use super::{Finding, Host};
 use budget::Budget;
@@ -83,6 +85,8 @@ pub struct Standard<'h> {
     callees: RefCell<Vec<Option<Known<'h>>>>,
     /// The function that is being judged is a lifted one.
     pub judges_a_part: Cell<bool>,
+    /// For the runs that ask about one fault.
+    pub slice: OnceCell<Slice>,
     pub tracer: Cell<Option<&'h dyn Fn(String)>>,
 }
 
@@ -108,6 +112,7 @@ impl<'h> Standard<'h> {
             unfoldings: RefCell::default(),
             callees: RefCell::default(),
             judges_a_part: Cell::new(false),
+            slice: OnceCell::new(),
             tracer: Cell::new(None),
         }
     }

@@ -101,7 +101,7 @@ impl<'a> Random<'a> {
             measures: self.whether(usual.measures),
             relations: self.whether(usual.relations),
             result_cases: self.whether(usual.result_cases),
-            pair_cases: self.whether(usual.result_cases),
+            pair_cases: self.whether(usual.pair_cases),
             equal_calls: self.whether(usual.equal_calls),
             refutation: self.whether(usual.refutation),
             references: self.whether(usual.references),

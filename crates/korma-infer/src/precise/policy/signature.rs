@@ -19,6 +19,8 @@ pub struct Signature {
     pub counts: bool,
     pub is_predicate: bool,
     pub gives_list: bool,
+    pub gives_text: bool,
+    pub is_action: bool,
     pub builds_closures: bool,
 }
 
@@ -42,6 +44,8 @@ impl Signature {
                 && result.map(Sort::of) == Some(Sort::Int)
                 && parameters.iter().all(|ty| is_counted(ty)),
             gives_list: result.map(Sort::of) == Some(Sort::List),
+            gives_text: matches!(result, Some(Type::Cons(_, element)) if result.map(Sort::of) == Some(Sort::List) && element.iter().all(|it| Sort::of(it) == Sort::Char)),
+            is_action: matches!(result, Some(Type::Cons(name, _)) if *name == prelude!("IO")),
             is_predicate: matches!(result, Some(Type::Cons(name, _)) if *name == prelude!("Bool")),
             // Only asked of the combinators of other modules, and costly to find.
             builds_closures: !may_skip_arguments
