@@ -161,7 +161,6 @@ impl Hindsight {
         };
         let Comparison { unknown, bound, .. } = tree.path.iter().rev().find_map(separator)?;
         let (cell, depth) = cell_of(run, tree, unknown)?;
-        (run.holes.get(cell).ty == run.forms.typing.types.string()).then_some(())?;
         *is_used = true;
         let offer = spelling(run, cell, vec![u32::try_from(bound).ok()?; count as usize]);
         self.solutions.extend(tree.add_in_hindsight(depth, offer));
@@ -233,9 +232,9 @@ fn ended_strings(run: &mut Run, tree: &Tree) -> Vec<(HoleId, EdgeId)> {
     tree.path.iter().rev().filter_map(longer).collect()
 }
 
-/// The hole of the list that starts with an unknown element, and the decision that has filled it.
+/// The hole of the string that starts with an unknown character, and the decision that has filled it.
 fn cell_of(run: &Run, tree: &Tree, element: Ref) -> Option<(HoleId, usize)> {
-    let cell = run.holes.get(run.hole_at(element)?).parent?;
+    let cell = run.holes.string_starting_with(run.forms, run.hole_at(element)?)?;
     Some((cell, tree.path.iter().rposition(|decision| decision.hole == Some(cell))?))
 }
 
