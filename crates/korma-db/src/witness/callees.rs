@@ -4,6 +4,7 @@ use korma_eval::Aim;
 use korma_infer::{Cause, Step, Verdict};
 use rustc_hash::FxHashSet;
 
+use super::targets;
 use super::{causes, searchable};
 use crate::database::Db;
 use crate::program::FunctionId;
@@ -53,7 +54,14 @@ pub(super) fn next_towards<'db>(
     step: Step,
     aim: Aim,
 ) -> Option<(FunctionId<'db>, Step)> {
-    let listed = causes(db, id, aim).find(|cause| cause.chain.contains(&step));
+    let ways = targets::ways_through(db, id, step, aim).into_iter();
+    let is_listed = |cause: &&Cause| {
+        cause.chain[0].function == id.qualified_name(db) && cause.chain.contains(&step)
+    };
+    let listed = ways
+        .map(|(cause, _)| cause)
+        .find(is_listed)
+        .or_else(|| causes(db, id, aim).find(is_listed));
     let chain = listed.map_or(std::slice::from_ref(&step), |cause| &cause.chain[..]);
     let is_below = |callee: &FunctionId<'db>| {
         callee.leader(db) != id.leader(db) && searchable(db, *callee).is_some()

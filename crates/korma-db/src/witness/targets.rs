@@ -2,6 +2,7 @@
 
 use korma_base::sym;
 use korma_eval::{Aim, FaultKey, Place, Target};
+use korma_flatcurry::is_library;
 use korma_infer::{Cause, Step};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -14,16 +15,42 @@ type FaultsByEnds = FxHashMap<(Option<Step>, Option<Step>), bool>;
 const MOST_HELPERS: usize = 256;
 const MOST_FAULTS: usize = 128;
 
-/// The ways to fail through a step. The operation lists only some of the causes that it inherits,
-/// so those of the step's own function count too.
-pub(super) fn through(db: &dyn Db, id: FunctionId<'_>, step: Step, aim: Aim) -> Vec<Target> {
+/// The causes that pass a step or another of its place in the source, each with that step. The
+/// operation lists only some that it inherits, so those of the step's own function count too.
+///
+/// A call may break its callee's condition, and also lead to a fault of the callee's own. Only the
+/// former is a fault of the call, so the latter is left out if there are both.
+pub(super) fn ways_through<'db>(
+    db: &'db dyn Db,
+    id: FunctionId<'db>,
+    step: Step,
+    aim: Aim,
+) -> Vec<(&'db Cause, Step)> {
     let owners = [Some(id), id.program(db).id(step.function)].into_iter().flatten();
-    let causes = owners.flat_map(|owner| causes(db, owner, aim));
-    let (own, mut targets) = (fault(db, id, step), Vec::new());
-    for cause in causes {
-        let is_alike = |it: &&Step| it.function == step.function && fault(db, id, **it) == own;
-        targets.extend(cause.chain.iter().find(is_alike).map(|it| target(&[], cause, it, own)));
+    let own = fault(db, id, step);
+    let is_alike = |it: &Step| it.function == step.function && fault(db, id, *it) == own;
+    let (mut blamed, mut passed_on) = (Vec::new(), Vec::new());
+    for cause in owners.flat_map(|owner| causes(db, owner, aim)) {
+        let Some(position) = cause.chain.iter().position(is_alike) else { continue };
+        let is_at_fault = |it: &Step| {
+            let callee = id
+                .program(db)
+                .id(it.function)
+                .filter(|_| it.function != step.function && !is_library(it.function.module));
+            callee.is_some_and(|callee| is_own_fault(db, callee, *it, cause, aim) == Some(true))
+        };
+        let is_passed_on = cause.chain[position + 1..].iter().any(is_at_fault);
+        if is_passed_on { &mut passed_on } else { &mut blamed }
+            .push((cause, cause.chain[position]));
     }
+    if blamed.is_empty() { passed_on } else { blamed }
+}
+
+/// The ways to fail through a step.
+pub(super) fn through(db: &dyn Db, id: FunctionId<'_>, step: Step, aim: Aim) -> Vec<Target> {
+    let own = fault(db, id, step);
+    let ways = ways_through(db, id, step, aim).into_iter();
+    let mut targets: Vec<_> = ways.map(|(cause, step)| target(&[], cause, &step, own)).collect();
     if targets.is_empty() {
         targets.push(Target { fault: own, ..Target::through(place(&step)) });
     }
@@ -80,14 +107,13 @@ fn blamed_step<'db>(
     aim: Aim,
 ) -> Option<Step> {
     let (mut blamed, mut is_in_culprit) = (None, true);
-    let (module, last) = (entry.qualified_name(db).module, cause.chain.last().copied());
+    let module = entry.qualified_name(db).module;
     for step in cause.chain.iter().take_while(|it| it.function.module != sym!("Prelude")) {
         let Some(function) = entry.program(db).id(step.function) else { continue };
         if function != culprit
-            && let Some(known) = faults_by_ends(db, function, aim)
+            && let Some(is_own) = is_own_fault(db, function, *step, cause, aim)
         {
-            let by_first = |first| known.get(&(first, last));
-            is_in_culprit = by_first(Some(*step)).or(by_first(None)) == Some(&true);
+            is_in_culprit = is_own;
             if is_in_culprit {
                 (step.function.module == module).then_some(())?;
                 culprit = function;
@@ -99,6 +125,19 @@ fn blamed_step<'db>(
         }
     }
     blamed.filter(|_| culprit == entry || is_helper(db, entry, culprit))
+}
+
+/// Whether a function, which a chain enters at `step`, is at fault. `None` unless it is written.
+fn is_own_fault<'db>(
+    db: &'db dyn Db,
+    id: FunctionId<'db>,
+    step: Step,
+    cause: &Cause,
+    aim: Aim,
+) -> Option<bool> {
+    let known = faults_by_ends(db, id, aim).as_ref()?;
+    let by_first = |first| known.get(&(first, cause.chain.last().copied()));
+    Some(by_first(Some(step)).or(by_first(None)) == Some(&true))
 }
 
 /// Whether an operation is at fault for a failure, by the first and the last step of its chain.

@@ -101,13 +101,19 @@ impl Typing<'_> {
         tries: &mut u32,
     ) -> bool {
         let Some((&goal, others)) = goals.split_last() else { return true };
-        let mut attempt = |typing: &mut Typing, instance| {
-            *tries = tries.checked_sub(1)?;
-            inherited.is_none_or(|method| typing.inherits(instance, method)).then_some(())?;
-            let goals = [others, &typing.fit(instance, goal)?].concat();
-            typing.solve_last_first(&goals, None, tries).then_some(())
-        };
-        self.find_instance(goal, &mut attempt).is_some()
+        let class = self.types.head(goal);
+        // `instance C a => C [a]` would be taken again and again, so such instances come last.
+        [false, true].into_iter().any(|is_recursive| {
+            let mut attempt = |typing: &mut Typing, instance| {
+                inherited.is_none_or(|method| typing.inherits(instance, method)).then_some(())?;
+                let context = typing.fit(instance, goal)?;
+                (context.iter().any(|&it| typing.types.head(it) == class) == is_recursive)
+                    .then_some(())?;
+                *tries = tries.checked_sub(1)?;
+                typing.solve_last_first(&[others, &context].concat(), None, tries).then_some(())
+            };
+            self.find_instance(goal, &mut attempt).is_some()
+        })
     }
 
     /// Tries the instances that may fit `goal`: first those of the class's and the type's own

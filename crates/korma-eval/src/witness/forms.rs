@@ -233,7 +233,14 @@ impl<'p> Forms<'p> {
             let is_action = self.typing.types.is(consumer.result, prelude!("IO"));
             let others = consumer.form.fields.iter().filter(|&&field| field != ty);
             let heights: Vec<_> = others.map(|&field| self.height(field)).collect();
-            (consumer.result != string && !is_action, heights.len(), heights)
+            // `evalState` would hide a failure in the state.
+            let types = &self.typing.types;
+            let lost = types
+                .arguments(ty)
+                .iter()
+                .filter(|&&it| !types.mentions(consumer.result, types.head(it)))
+                .count();
+            (consumer.result != string && !is_action, lost, heights.len(), heights)
         });
         consumers.truncate(MOST_CONSUMERS);
         Rc::clone(self.consumers.entry(ty).or_insert(consumers.into()))

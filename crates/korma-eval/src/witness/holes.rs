@@ -127,12 +127,12 @@ impl Holes {
     }
 
     /// `None` for a character that is the field of another constructor, and for any other element.
-pub fn string_starting_with(&self, forms: &Forms, char: HoleId) -> Option<HoleId> {
- let hole = self.get(char);
- hole.parent.filter(|_| hole.is_element && forms.scalar(hole.ty) == Some(Scalar::Char))
-}
+    pub fn string_starting_with(&self, forms: &Forms, char: HoleId) -> Option<HoleId> {
+        let hole = self.get(char);
+        hole.parent.filter(|_| hole.is_element && forms.scalar(hole.ty) == Some(Scalar::Char))
+    }
 
-/// Whether it is a whole string in a printed value. A parser seldom accepts an empty one.
+    /// Whether it is a whole string in a printed value. A parser seldom accepts an empty one.
     pub fn is_token(&self, forms: &mut Forms, id: HoleId) -> bool {
         let hole = self.get(id);
         hole.is_printed && hole.ty == forms.typing.types.string() && !self.is_nested(id)

@@ -13,7 +13,7 @@ use crate::eval::compile;
 /// Each case is an operation of the first module, by the start of its FlatCurry name, with its
 /// witness. No other written operation may have one, and `korma eval` must see each fail.
 #[track_caller]
-fn check(sources: &[(&str, &str)], cases: &[(&str, &str)]) {
+pub(crate) fn check(sources: &[(&str, &str)], cases: &[(&str, &str)]) {
     let folder = tempfile::tempdir().unwrap();
     for (name, source) in sources {
         let file = folder.path().join(format!("{name}.curry"));
