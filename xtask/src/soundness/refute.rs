@@ -11,6 +11,7 @@ use korma_eval::{
     Aim, Completion, Failure, Fate, Interpreter, Outcome, Place, Query, Script, Settings, Why,
     Witnesses,
 };
+use korma_flatcurry::is_library;
 use korma_flatcurry::{Body, Expr, Function, Pattern, Program, Term};
 use korma_infer::{Condition, Step, Value, Verdict};
 use rustc_hash::FxHashSet;
@@ -94,8 +95,7 @@ impl<'a> Refuter<'a> {
         failures.extend(witness.map(|it| (it.failure, it.text)));
         let mut seen = FxHashSet::default();
         failures.iter().find_map(|(failure, call)| {
-            let mut own = failure
-                .chain
+            let mut own = within_last_search(&failure.chain)
                 .iter()
                 .filter(|it| it.function.module == name.module && seen.insert(**it));
             let &Place { function, site } = own.find(|&&Place { function, site }| {
@@ -297,6 +297,14 @@ impl fmt::Display for Refutation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.description)
     }
+}
+
+/// The chain of a failure that leaves a set function starts with the call of that search, though
+/// the failure is its argument's and not that call's.
+fn within_last_search(chain: &[Place]) -> &[Place] {
+    let is_search = |it: &Place| it.function.module.as_str().starts_with("Control.Search.");
+    let end = chain.iter().rposition(|it| !is_library(it.function.module)).unwrap_or(0);
+    &chain[chain[..end].iter().rposition(is_search).map_or(0, |it| it + 1)..]
 }
 
 fn hints(claims: &Claims) -> Vec<Place> {
