@@ -3,11 +3,16 @@
 //! A cause stays in the list of an operation whose proof had too few steps for it, or of a private
 //! helper that no caller gives the wrong arguments. A run that asks about it alone may exclude it.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::FunctionKey;
 use crate::collect::{ByPlace, Fault, Faults};
 use crate::trace::Trace;
+
+/// Each run reads much of the module, so their number must not grow with it.
+const MOST_FAULTS: usize = 128;
+
+type Heirs = FxHashMap<FunctionKey, Vec<FunctionKey>>;
 
 /// A warning stays if it is the only one to name an entry, whose value is still not proved.
 pub(crate) fn withdraw(
@@ -15,9 +20,11 @@ pub(crate) fn withdraw(
     traces: &ByPlace<Vec<Trace<'_>>>,
     entries: &[FunctionKey],
 ) {
-    let is_false = |fault: &Fault| {
+    let mut tries = 0..MOST_FAULTS;
+    let mut is_false = |fault: &Fault| {
         fault.family == crate::codes::MAY_FAIL
             && fault.worded.as_ref().is_some_and(|it| it.warning.witness.is_none())
+            && tries.next().is_some()
             && traces.get(&fault.place).is_some_and(|it| is_out_of_reach(it))
     };
     let (false_alarms, others): (Vec<_>, Vec<_>) =
@@ -26,11 +33,16 @@ pub(crate) fn withdraw(
     else {
         return;
     };
+    let mut heirs = Heirs::default();
+    found
+        .inheritance
+        .iter()
+        .for_each(|&(heir, callee)| heirs.entry(callee).or_default().push(heir));
     let listed = others.iter().flat_map(|fault| &fault.operations).copied();
     let foreign = found.inheritance.iter().map(|it| it.1).filter(|callee| callee.module != home);
-    let named = with_heirs(listed.chain(foreign), &found.inheritance);
+    let named = with_heirs(listed.chain(foreign), &heirs);
     for fault in false_alarms {
-        let reached = with_heirs(fault.operations.iter().copied(), &found.inheritance);
+        let reached = with_heirs(fault.operations.iter().copied(), &heirs);
         if entries.iter().all(|entry| named.contains(entry) || !reached.contains(entry)) {
             fault.worded = None;
         }
@@ -39,15 +51,14 @@ pub(crate) fn withdraw(
 
 fn with_heirs(
     operations: impl Iterator<Item = FunctionKey>,
-    inheritance: &[(FunctionKey, FunctionKey)],
+    heirs: &Heirs,
 ) -> FxHashSet<FunctionKey> {
-    let mut found: FxHashSet<_> = operations.collect();
-    while inheritance
-        .iter()
-        .filter(|(heir, callee)| found.contains(callee) && found.insert(*heir))
-        .count()
-        > 0
-    {}
+    let (mut found, mut pending) = (FxHashSet::default(), Vec::from_iter(operations));
+    while let Some(operation) = pending.pop() {
+        if found.insert(operation) {
+            pending.extend(heirs.get(&operation).into_iter().flatten());
+        }
+    }
     found
 }
 

@@ -15,6 +15,8 @@ use crate::program::FunctionId;
 
 /// The run for a caller repeats that for its helper, so it is made only after short ones.
 const MOST_WASTED_STEPS: u64 = 30_000;
+/// How many get a run for one fault.
+const MOST_OPERATIONS: usize = 16;
 
 /// Whether each way from an entry to a call or a case passes an operation that is proved not to
 /// fail there. The ways are followed backwards, and end at such an operation.
@@ -24,10 +26,10 @@ pub(super) fn is_out_of_reach(db: &dyn Db, module: Module, fault: Vec<Step>) -> 
     let mut seen = FxHashSet::default();
     let mut pending: Vec<QName> =
         fault.iter().map(|it| it.function).filter(|&it| seen.insert(it)).collect();
-    let mut wasted = 0;
+    let (mut wasted, mut tries) = (0, 0..MOST_OPERATIONS);
     while let Some(name) = pending.pop() {
         let id = FunctionId::new(db, module, name.name);
-        if id.function(db).is_some_and(|it| is_written(it.origin)) {
+        if id.function(db).is_some_and(|it| is_written(it.origin)) && tries.next().is_some() {
             match reach(db, id, fault.clone()) {
                 Reach::Excluded => continue,
                 Reach::Open(steps) => wasted += steps,

@@ -16,6 +16,8 @@ const STEPS_WITH_RELATIONS: u64 = 110_000;
 const CHEAP_RUN: u64 = 10_000;
 /// A call that may fail in more functions, as one of `read` does, is seldom proved safe.
 const MOST_FUNCTIONS_BELOW: usize = 12;
+/// A run would not get through more, and their slice may take time in the square of their number.
+const MOST_FUNCTIONS_ON_THE_WAY: usize = 128;
 
 /// What the runs for a fault have shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,5 +77,7 @@ pub fn reach(
 fn is_promising(prover: &FaultProver) -> bool {
     let is_own_instance =
         |it: QName| it.name.as_str().starts_with("_inst#") && !is_library(it.module);
-    prover.below().count() <= MOST_FUNCTIONS_BELOW && !prover.below().any(is_own_instance)
+    prover.leading().count() <= MOST_FUNCTIONS_ON_THE_WAY
+        && prover.below().count() <= MOST_FUNCTIONS_BELOW
+        && !prover.below().any(is_own_instance)
 }

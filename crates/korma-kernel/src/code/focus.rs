@@ -1,8 +1,8 @@
 //! The program as it is seen by a run that asks about one fault alone.
 //!
-//! A fault is a call or a case, or the several that one place in the source compiles to.
-//! Every other failure ends the run silently, just as if it had not
-//! returned, so nearly all code is clean and is evaluated only for the values that reach the fault.
+//! A fault is a call or a case, or the several that one place in the source compiles to. Every other
+//! failure ends the run silently, just as if it had not returned. So nearly all code is clean, and
+//! is evaluated only for the values that reach the fault.
 //!
 //! A recursive call of the function that the run starts in is silent too. A failure belongs to the
 //! innermost call on its chain, whose arguments have not failed so far, and the run covers that call.
@@ -79,8 +79,8 @@ impl Focus {
     }
 }
 
-/// Those of the functions that `start` names which lead to the fault. Imports form no cycle, so they all
-/// lie in its module.
+/// The functions on the ways to the fault that do not come back to `start`. Imports form no cycle,
+/// so they all lie in its module.
 fn leading(program: &dyn Program, start: QName, fault: &[Step]) -> FxHashSet<QName> {
     let mut callers = FxHashMap::<QName, Vec<QName>>::from_iter([(start, Vec::new())]);
     let mut pending = vec![start];
