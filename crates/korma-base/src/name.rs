@@ -99,6 +99,11 @@ impl QName {
         let width = if commas.is_empty() { 0 } else { commas.len() + 1 };
         commas.bytes().all(|byte| byte == b',').then_some(width)
     }
+
+    /// Whether this names the function that builds the dictionary of an instance.
+    pub fn is_instance(self) -> bool {
+        self.name.as_str().starts_with("_inst#")
+    }
 }
 
 impl PartialEq for Symbol {

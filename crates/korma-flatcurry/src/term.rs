@@ -60,7 +60,7 @@ impl Term {
 
     /// Whether it is an instance's dictionary, which a source does not show.
     pub fn is_dictionary(&self) -> bool {
-        matches!(self, Term::Partial(name, _) if name.name.as_str().starts_with("_inst#"))
+        matches!(self, Term::Partial(name, _) if name.is_instance())
     }
 
     /// The term in Curry, with each name written by `spell`.

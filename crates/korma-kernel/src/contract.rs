@@ -4,7 +4,7 @@ use korma_base::QName;
 use korma_domain::condition::Condition;
 use korma_flatcurry::Program;
 
-use crate::Step;
+use crate::{Branches, Step};
 
 /// A call has a value if both [`Claim::NoAbort`] and [`Claim::FirstBranch`] hold of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -125,6 +125,10 @@ impl Contract {
 
     pub fn always_holds(&self, claim: Claim) -> bool {
         self.proof(claim).is_some_and(|proof| proof.condition.is_none())
+    }
+
+    pub(crate) fn is_total_in(&self, branches: Branches) -> bool {
+        self.always_holds(branches.claim()) && self.always_holds(Claim::NoAbort)
     }
 
     pub(crate) fn is_about(&self, function: QName) -> bool {

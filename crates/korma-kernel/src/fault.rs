@@ -3,8 +3,8 @@
 use korma_base::QName;
 use korma_flatcurry::Primitive;
 
-use crate::code::Focus;
-use crate::{Branches, Claim, Environment, Policy, Prover, Step};
+use crate::code::{Focus, is_settled_by_paper};
+use crate::{Branches, Environment, Policy, Prover, Step};
 
 /// It keeps its [`Prover`] to itself, whose attempts miss all other failures and so prove no claim.
 pub struct FaultProver<'h> {
@@ -24,15 +24,12 @@ impl<'h> FaultProver<'h> {
         let program = environment.program();
         let is_total = |name| {
             let by_contract = || {
-                environment.contract(name).is_some_and(|it| {
-                    it.is_about(name)
-                        && it.always_holds(Claim::NoFailure)
-                        && it.always_holds(Claim::NoAbort)
-                })
+                environment
+                    .contract(name)
+                    .is_some_and(|it| it.is_about(name) && it.is_total_in(Branches::All))
             };
             program.function(name).is_some_and(|it| Primitive::of(it).is_none())
-                && ((environment.is_total_by_paper(name) && !environment.may_abort(name))
-                    || by_contract())
+                && (is_settled_by_paper(environment, name) || by_contract())
         };
         let focus = Focus::new(program, start, fault, &is_total)?;
         let group: Vec<QName> = focus.leading().collect();

@@ -61,7 +61,6 @@ impl<'r, 'a> Evidence<'r, 'a> {
         }
         Some(match self.witness(place, &candidates, traces) {
             Some((run, trace)) => self.reporter.failure(&trace, Some(run)),
-
             None => self.reporter.failure(nearest, None),
         })
     }

@@ -153,7 +153,7 @@ impl Typing<'_> {
         let scope = self.scope;
         let instances = self.instances.entry(module).or_insert_with(|| {
             let mut names = scope.public_functions(module);
-            names.retain(|name| name.name.as_str().starts_with("_inst#"));
+            names.retain(|name| name.is_instance());
             names.into()
         });
         let mut ranked: Vec<_> = instances

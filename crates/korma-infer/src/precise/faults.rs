@@ -75,8 +75,7 @@ pub fn reach(
 
 /// A partial instance of the program's own may be used anywhere in the callee.
 fn is_promising(prover: &FaultProver) -> bool {
-    let is_own_instance =
-        |it: QName| it.name.as_str().starts_with("_inst#") && !is_library(it.module);
+    let is_own_instance = |it: QName| it.is_instance() && !is_library(it.module);
     prover.leading().count() <= MOST_FUNCTIONS_ON_THE_WAY
         && prover.below().count() <= MOST_FUNCTIONS_BELOW
         && !prover.below().any(is_own_instance)

@@ -252,8 +252,7 @@ fn guesses(expr: &Expr, guessed: &FxHashSet<Var>, callees: &mut Vec<QName>) -> b
             if name.module.as_str().starts_with("Control.Search.") && !text.starts_with("choose") {
                 return false;
             }
-            callees
-                .extend((!is_library(name.module) && !text.starts_with("_inst#")).then_some(*name));
+            callees.extend((!is_library(name.module) && !name.is_instance()).then_some(*name));
             is_library(name.module)
                 && (matches!(text, "?" | "anyOf" | "unknown" | "aValue" | "choose" | "chooseValue")
                     || text.starts_with("_impl#aValue#"))

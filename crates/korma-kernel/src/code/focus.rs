@@ -40,7 +40,7 @@ impl Focus {
         // A method is reached from where it is selected, wherever its instance is named.
         if pending.iter().filter_map(|&it| program.function(it)).any(takes_dictionary) {
             for function in leading.iter().filter_map(|&it| program.function(it)) {
-                function.for_each_callee(|it| pending.extend(super::is_instance(it).then_some(it)));
+                function.for_each_callee(|it| pending.extend(it.is_instance().then_some(it)));
             }
         }
         let mut below = FxHashSet::default();
@@ -71,7 +71,7 @@ impl Focus {
     pub fn ignores_site(&self, site: Step, callee: Option<QName>) -> bool {
         let is_of_interest = |name| {
             (self.leading.contains(&name) && name != self.start)
-                || (super::is_instance(name) && self.below.contains(&name))
+                || (name.is_instance() && self.below.contains(&name))
         };
         !self.fault.contains(&site)
             && !self.below.contains(&site.function)

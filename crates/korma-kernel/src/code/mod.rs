@@ -219,7 +219,7 @@ impl<'h> Code<'h> {
     }
 
     fn is_total_by(&self, contract: &Contract) -> bool {
-        contract.always_holds(self.branches.claim()) && contract.always_holds(Claim::NoAbort)
+        contract.is_total_in(self.branches)
     }
 
     fn look_up(&self, name: QName) -> Callee<'h> {
@@ -228,9 +228,7 @@ impl<'h> Code<'h> {
         let in_group = self.group.contains(&name);
         let is_ordinary = function.is_some() && primitive.is_none();
         let is_ignored = self.focus.as_ref().is_some_and(|focus| focus.ignores(name));
-        let is_settled = is_ordinary
-            && (is_ignored
-                || (environment.is_total_by_paper(name) && !environment.may_abort(name)));
+        let is_settled = is_ordinary && (is_ignored || is_settled_by_paper(environment, name));
         let contract =
             (is_ordinary && !is_settled && !in_group).then(|| environment.contract(name));
         let contract = contract.flatten().filter(|contract| contract.is_about(name));
@@ -256,7 +254,7 @@ impl<'h> Code<'h> {
             in_group,
             in_module: name.module == self.module,
             local: function.is_some_and(|function| function.origin == Origin::Local),
-            instance: is_instance(name),
+            instance: name.is_instance(),
             rejects: false,
             is_reference: false,
         }
@@ -292,6 +290,6 @@ fn is_exit(function: &Function) -> bool {
         && Primitive::ends_the_program(function.name)
 }
 
-fn is_instance(name: QName) -> bool {
-    name.name.as_str().starts_with("_inst#")
+pub(crate) fn is_settled_by_paper(environment: &dyn Environment, name: QName) -> bool {
+    environment.is_total_by_paper(name) && !environment.may_abort(name)
 }

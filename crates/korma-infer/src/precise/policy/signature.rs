@@ -33,6 +33,7 @@ impl Signature {
         };
         let dictionaries = bits(&|ty| ty.as_dictionary().is_some());
         let may_skip_arguments = parameters.iter().any(|ty| may_steer(ty));
+        let gives_list = result.map(Sort::of) == Some(Sort::List);
         Signature {
             dictionaries,
             functions: bits(&|ty| matches!(ty.without_quantifiers(), Type::Func(_)))
@@ -43,8 +44,9 @@ impl Signature {
                 && rule.size <= SMALL_COUNTER
                 && result.map(Sort::of) == Some(Sort::Int)
                 && parameters.iter().all(|ty| is_counted(ty)),
-            gives_list: result.map(Sort::of) == Some(Sort::List),
-            gives_text: matches!(result, Some(Type::Cons(_, element)) if result.map(Sort::of) == Some(Sort::List) && element.iter().all(|it| Sort::of(it) == Sort::Char)),
+            gives_list,
+            gives_text: matches!(result, Some(Type::Cons(_, element))
+                if gives_list && element.iter().all(|it| Sort::of(it) == Sort::Char)),
             is_action: matches!(result, Some(Type::Cons(name, _)) if *name == prelude!("IO")),
             is_predicate: matches!(result, Some(Type::Cons(name, _)) if *name == prelude!("Bool")),
             // Only asked of the combinators of other modules, and costly to find.
